@@ -40,9 +40,10 @@ def load(path: str | PathLike[str], *, piece: int | None = None) -> Score:
 
 
 def pieces(path: str | PathLike[str]) -> list[str]:
-    """Return the names of the pieces in a file, such as an ABC book's tunes or a patch's voices.
+    """Return the names of the pieces in a file, such as the tunes of an ABC book.
 
-    Most formats hold one piece, which is named after the file.
+    An OpenMusic patch has a piece for each voice or poly. Most formats hold one piece, which is
+    named after the file.
     """
     return [piece.name for piece in list_pieces(Path(path))]
 
@@ -86,9 +87,9 @@ def suggest(
     """Yield the notations of one bar that a style accepts, as bars that all sound the same.
 
     `voice` and `bar` count from 0. `style` is a name, a path or a `Style`, and by default the
-    score's own. The best notations come first, and those that cut a note or a rest needlessly come
-    last. There are many, and the search runs only as far as you take them. If it reaches its limit
-    before it has found any, it gives a warning.
+    score's own. The best notations come first, and those that split a note or a rest needlessly
+    come last. There are many, and each is searched for only when you ask for it. If the search
+    reaches its limit before it has found any, it gives a warning.
 
     >>> tree_text(next(suggest(parse("(4/4 (3 2 3))"))))
     '((4 4) ((1 (3 1)) (1 (1.0 3))))'
@@ -127,13 +128,14 @@ def parts(score: Score, *, style: StyleChoice = None) -> list[Score]:
     """Return a score for each player, transposed and with multi-bar rests.
 
     Each also gets the marks that concern every player, such as rehearsal letters. A part that has
-    no style of its own is respelled in `style`, or without one is spelled as in the score.
+    no style of its own has its rhythms renotated in `style`. If that is None too, the part keeps
+    the score's notation.
     """
     from rtedit.editing.extracting import extract_parts
 
-    given = None if style is None else style_text_of(chosen_style(score, style))
+    style_text = None if style is None else style_text_of(chosen_style(score, style))
     with _python_warnings() as warn:
-        return extract_parts(score, given, warn)
+        return extract_parts(score, style_text, warn)
 
 
 def check(
@@ -146,10 +148,10 @@ def check(
     >>> check(parse("(4/4 (3 2 3))"))
     {(0, 0): ('hidden middle on beat 2 is forbidden',)}
     """
-    found = (findings if advice else rejections)(score, chosen_style(score, style))
+    review = findings if advice else rejections
     return {
         (place.voice, place.bar): finding.reasons if finding.is_rejected else (str(finding),)
-        for place, finding in found
+        for place, finding in review(score, chosen_style(score, style))
     }
 
 
@@ -209,4 +211,5 @@ def _python_warnings() -> Iterator[Warn]:
     messages: list[str] = []
     yield messages.append
     for message in messages:
+        # The four levels are this generator, contextlib, the public function and its caller.
         warnings.warn(message, RteditWarning, stacklevel=4)

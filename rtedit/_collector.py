@@ -8,13 +8,13 @@ the whole process, so the functions of the public API never call this module.
 import gc
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
-"""Python's own figure is 700 up to version 3.12, and 2,000 from then on."""
+"""Python's default is 700 up to version 3.12, and 2,000 from then on."""
 _PASSES_BETWEEN_OLDER_ONES = 2, 40
 """How many passes over one generation come before a pass over the next.
 
-A pass stops every thread. Python's own 10 would let half a million objects gather in the middle
-generation, and stall the window for a third of a second while a long score is engraved. The second
-figure keeps passes over everything to about one for every eight million new objects.
+A pass stops every thread. Python's default of 10 would let half a million objects gather in the
+middle generation, and stall the window for a third of a second while a long score is engraved. The
+second figure keeps full passes to about one for every eight million new objects.
 """
 
 

@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import UnionType
 
+_LONGEST_QUOTATION = 40
+
 Warn = Callable[[str], None]
 """A callback that takes the text of one warning."""
 
@@ -52,7 +54,9 @@ def line_and_column(text: str, offset: int) -> tuple[int, int]:
 
 def quoted(text: str) -> str:
     """Return a user's text in quotes, cut short and escaped so that it fits a one-line message."""
-    return repr(text if len(text) <= 40 else text[:39] + "…")
+    if len(text) > _LONGEST_QUOTATION:
+        text = text[: _LONGEST_QUOTATION - 1] + "…"
+    return repr(text)
 
 
 @contextmanager
@@ -75,7 +79,7 @@ def check_type(value: object, kind: type | UnionType, what: str, example: str) -
     """Raise an `RteditError` unless `value` is of this `kind`.
 
     Constructors call this so that a wrong value fails at once, and not later when it is saved. The
-    message reads "`what` is `example`, not" and the value.
+    message is made of `what`, `example` and the value: "a group's name is text, not '3'".
     """
     if not isinstance(value, kind):
         raise RteditError(f"{what} is {example}, not {quoted(repr(value))}")

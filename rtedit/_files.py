@@ -73,6 +73,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def _read_pipe(path: Path) -> bytes:
+    """Read a pipe until it ends or passes the size limit. Refuse one that is empty or too slow."""
     data, deadline = bytearray(), monotonic() + MAX_PIPE_SECONDS
     # Opened in the usual way, a pipe would wait until some program writes to it.
     flags = os.O_RDONLY | getattr(os, "O_NONBLOCK", 0)
@@ -128,8 +129,9 @@ def _damaged_utf8(data: bytes, warn: Warn) -> str | None:
     """
     text = data.decode("utf-8", errors="replace")
     bad = text.count("\ufffd")
-    good = len(text) - len(text.encode("ascii", errors="ignore")) - bad
-    if good < bad and not data.startswith(codecs.BOM_UTF8):
+    beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+    valid_beyond_ascii = beyond_ascii - bad
+    if valid_beyond_ascii < bad and not data.startswith(codecs.BOM_UTF8):
         return None
     line = len(re.split("\r\n|\r|\n", text.partition("\ufffd")[0]))
     more = f", as are {bad - 1} more" if bad > 1 else ""
@@ -138,6 +140,7 @@ def _damaged_utf8(data: bytes, warn: Warn) -> str | None:
 
 
 def _encoding_of(data: bytes) -> str:
+    """Return the Unicode encoding that the first bytes show, or else UTF-8."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
@@ -169,7 +172,7 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 
 def remove_temporary_files(folder: Path, process_id: int) -> None:
-    """Remove what `write_atomically` left in this folder when that process was killed."""
+    """Remove what `write_atomically` left in a folder when the process with this id died."""
     with suppress(OSError):
         for temporary in folder.glob(_temporary_name(process_id, "*")):
             temporary.unlink()

@@ -7,7 +7,7 @@ from platformdirs import user_config_path, user_state_path
 
 
 def config_folder() -> Path:
-    """Return the folder for the user's settings, styles, rules and cells."""
+    """Return the folder for the user's settings, styles, rules and cells (ready-made rhythms)."""
     return user_config_path("rtedit", appauthor=False)
 
 

@@ -25,7 +25,7 @@ _DEBIAN_PACKAGES = {
 
 @cache
 def check_painting() -> None:
-    """Raise an `RteditError` that names any system packages which PDF and PNG output lack."""
+    """Raise an `RteditError` that names the missing system packages, if PDF and PNG need some."""
     if sys.platform.startswith("linux") and "PySide6.QtGui" not in sys.modules:
         _check_libraries("libqoffscreen.so")
 
@@ -38,6 +38,7 @@ def check_window() -> None:
     if platform and not platform.startswith("xcb"):
         check_painting()
     elif os.environ.get("DISPLAY"):
+        # Under Wayland, Qt can start without the libraries for X11.
         on_wayland = bool(os.environ.get("WAYLAND_DISPLAY")) and not platform
         _check_libraries("libqoffscreen.so" if on_wayland else "libqxcb.so")
     elif not os.environ.get("WAYLAND_DISPLAY"):

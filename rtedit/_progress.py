@@ -21,7 +21,7 @@ _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 class Cancelled(BaseException):
     """A watcher raises this to stop work that is no longer wanted.
 
-    It is no `Exception`, so that handlers for errors let it pass.
+    It does not derive from `Exception`, so that handlers for errors let it pass.
     """
 
 
@@ -31,7 +31,7 @@ class Exhausted(Exception):
 
 @contextmanager
 def limited_to(steps: int) -> Iterator[None]:
-    """Let the block pass so many checkpoints, and raise `Exhausted` at the next one.
+    """Let the block pass `steps` checkpoints, and raise `Exhausted` at the next one.
 
     A watcher outside the block is still called, so it can still cancel the work.
     """

@@ -16,6 +16,9 @@ from rtedit.rhythm.signature import Signature
 from rtedit.search.limits import MOST_MILLISECONDS
 from rtedit.terms.term import MAX_ARITY, PRIMES
 
+_MOST_DIGITS = 18
+"""A number of this many digits still fits in 64 bits."""
+
 
 class _ArgumentHolder(Protocol):
     """A parser, or one of its groups of arguments. argparse has no public type for both."""
@@ -47,7 +50,7 @@ def at_least(least: int) -> Callable[[str], int]:
     """Return an argparse type for a whole number that is `least` or more."""
 
     def number(text: str) -> int:
-        if not text.isdecimal() or len(text) > 18 or int(text) < least:
+        if not text.isdecimal() or len(text) > _MOST_DIGITS or int(text) < least:
             raise ArgumentTypeError(f"expected a whole number from {least} on, not {text!r}")
         return int(text)
 

@@ -27,7 +27,7 @@ from rtedit.cli.workers import WorkerDeath, run_in_workers
 from rtedit.styles.library import load_style
 
 Task = Callable[[Path, Path | None, Namespace, Warn], Report]
-"""A function in `tasks`. It takes a file, the file to write if any, the options and a `Warn`."""
+"""A function in `tasks`. It takes a file, the file to write or None, the options and a `Warn`."""
 
 _ERASE_LINE = "\r\x1b[K"
 
@@ -52,9 +52,9 @@ def for_each_file(
 ) -> int:
     """Run the task on each of `options.inputs`, print what it reports, and return the exit status.
 
-    `outputs` has the file to write for each input, or is None if the task only prints. Such a batch
-    stops when the program that reads its output, such as `head`, closes the pipe. If it is `strict`
-    it has then failed, since some files were never checked.
+    `outputs` has the file to write for each input, or is None if the task only prints. A batch that
+    only prints stops when the program that reads its output, such as `head`, closes the pipe. With
+    `strict` that counts as a failure, since some files were never checked.
     """
     if options.style:
         load_style(options.style)  # A bad style is reported once, and not for every file.
@@ -71,7 +71,8 @@ def for_each_file(
             if outcome.error_message:
                 errors.append(outcome.error_message)
             failed = failed or outcome.report.fails
-            if not _print_outcome(outcome) and not outputs:
+            is_still_read = _print_outcome(outcome)
+            if not is_still_read and not outputs:
                 failed = failed or strict
                 break
             if shows_progress and done < len(jobs):

@@ -1,6 +1,9 @@
 """The subcommands, such as `rtedit convert`.
 
 Each is a function under `@command`, which gives its name, its summary and its arguments.
+
+A ranked tree, or term, is a rhythm tree without weights, whose nodes divide time into a prime
+number of equal parts. A recipe is the file of a grammar or of a chain of transducers.
 """
 
 import json
@@ -132,16 +135,16 @@ def _events(options: Namespace) -> None:
     def seconds(event: Event) -> Fraction:
         return clocks[event.voice].seconds(event.onset)
 
-    found = events(score)
+    sounding = events(score)
     if options.seconds:
-        found.sort(key=lambda event: (seconds(event), event.voice))
-    for event in found:
-        keys = [pitch.midi for pitch in event.sound.pitches]
+        sounding.sort(key=lambda event: (seconds(event), event.voice))
+    for event in sounding:
+        midi_numbers = [pitch.midi for pitch in event.sound.pitches]
         line = {
             "voice": event.voice,
             "onset": str(event.onset),
             "duration": str(event.duration),
-            "pitches": [int(key) if key.denominator == 1 else float(key) for key in keys],
+            "pitches": [int(key) if key.denominator == 1 else float(key) for key in midi_numbers],
             "label": event.sound.label,
         }
         if options.seconds:
@@ -171,7 +174,7 @@ def _suggest(options: Namespace) -> None:
     with error_context(options.input):
         passage = Passage.of(score, selection_of(score, options.voice - 1, options.bar - 1))
         search, signature = Search(passage, style), _signature_to_print(passage.bar)
-        # Tree text has no way to write a duplet, so two cards may have one text.
+        # Tree text has no way to write a duplet, so two notations may have one text.
         texts = list(
             islice(_without_repeats(bar_text(offer.bar, signature) for offer in search), options.n)
         )
@@ -186,20 +189,23 @@ def _suggest(options: Namespace) -> None:
 def _suggest_nearby(score: Score, style: Style, options: Namespace) -> None:
     """Print the rhythms that `suggest --within` finds, each with its error in milliseconds."""
     with error_context(options.input):
-        place = selection_of(score, options.voice - 1, options.bar - 1)
-        found = nearby_bars(score, place, style, options.within / 1000, options.n)
-        if not found:
+        selection = selection_of(score, options.voice - 1, options.bar - 1)
+        nearby = nearby_bars(score, selection, style, options.within / 1000, options.n)
+        if not nearby:
             raise RteditError(
                 f"bar {options.bar}: no simple rhythm that the style accepts lies within "
                 f"{float(options.within):g} ms; try a larger tolerance"
             )
-    signature = _signature_to_print(found[0].bar)
-    for bar, error in found:
+    signature = _signature_to_print(nearby[0].bar)
+    for bar, error in nearby:
         say(f"{bar_text(bar, signature)}\t{float(1000 * error):.3f}")
 
 
 def _signature_to_print(bar: Bar) -> Signature:
-    """Return a signature as long as the bar, or its own if the limits on signatures allow none."""
+    """Return a signature that is as long as the bar, which may be incomplete.
+
+    If its numbers would be past their limit, warn and return the bar's stated signature.
+    """
     with suppress(RteditError):
         return signature_of_length(bar)
     with suppress(RteditError):
@@ -326,7 +332,7 @@ def _explain(options: Namespace) -> None:
     first, second = map(_checked_term, options.terms)
     deadline = process_time() + MAX_EXPLAINING_SECONDS
 
-    # Steps cannot be counted instead, since large primes make each of them take far longer.
+    # The limit is on time and not on steps, since large primes make each step take far longer.
     def give_up_when_late(_: float | None) -> None:
         if process_time() > deadline:
             raise RteditError(

@@ -43,5 +43,6 @@ def interruptible() -> Iterator[None]:
     try:
         yield
     finally:
+        # After an interruption the process is about to end, and no signal may break that off.
         for number, handler in previous.items():
             signal.signal(number, handler if interrupted_at is None else signal.SIG_IGN)

@@ -35,7 +35,7 @@ class _OneLineParser(ArgumentParser):
         self.exit(2)
 
     def _print_message(self, message: str, file: object = None) -> None:
-        """Print the help or the version. Left to itself, argparse ignores a failure to."""
+        """Print the help or the version. Unlike argparse, report a failure to print it."""
         say(message.rstrip())
         flush_output()
 

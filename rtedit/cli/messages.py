@@ -25,12 +25,13 @@ class PipeClosed(Exception):
 
 
 class OutputFailed(Exception):
-    """Standard output cannot be written. The file that is being converted is not the cause."""
+    """Standard output cannot be written. It is no `RteditError`, which would blame an input."""
 
 
 def prepare_streams() -> None:
     """Make the standard streams safe to write any text to."""
-    # The next file to be opened would take the number of a closed stream, and get its text.
+    # The next file to be opened would take the descriptor (0 to 2) of a closed standard stream, and
+    # get that stream's text. So each closed one is filled with the null device.
     with suppress(OSError):
         while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
             pass

@@ -16,8 +16,9 @@ from rtedit.formats.table import NATIVE, WRITABLE, format_of, name_of
 def outputs_of(options: Namespace, *, as_stems: bool = False) -> list[Path]:
     """Return the file to write for each of `options.inputs`.
 
-    That is `options.output` itself, or a file in it if it is a folder. With `as_stems` the paths
-    only begin the names of the files to write, as with `--parts`, so they may equal an input's.
+    That is `options.output` itself, or a file in it if it is a folder or `--to` is given.
+    `as_stems` is for `--parts`, where `trio.pdf` only stands for `trio-1-Flute.pdf` and so on. Such
+    a path is never written, so it may equal an input's.
     """
     output = Path(options.output)
     if options.to:
@@ -40,16 +41,17 @@ def check_writable(suffix: str) -> None:
 def in_folder(
     inputs: Sequence[Path], folder: Path, suffix: str | None, *, as_stems: bool = False
 ) -> list[Path]:
-    """Make the folder, and return a file in it for each input, under the input's own name.
+    """Make the folder, and return a file in it for each input, named after that input.
 
-    A name that belongs to an input or to an earlier output gets a number, with a warning. With no
-    `suffix` each file keeps its format, or gets our own if that cannot be written.
+    A name that belongs to an input or to an earlier output gets a number, with a warning. With
+    `as_stems` an input's name is free, as in `outputs_of`. With no `suffix` each file keeps its
+    format, or becomes .rtedit if that format cannot be written.
     """
     with error_context(folder):
         folder.mkdir(parents=True, exist_ok=True)
     wanted = [folder / _output_name(path, suffix) for path in inputs]
     used = set() if as_stems else set(map(_identity, inputs))
-    # A numbered name must not be one that a later file has of its own.
+    # A numbered name must not be one that a later output wants without a number.
     reserved = used | set(map(_identity, wanted))
     renamings: Counter[Path] = Counter()
     outputs = []
@@ -80,7 +82,7 @@ def folder_for_pieces(target: Path) -> Path:
 
 
 def _output_name(path: Path, suffix: str | None) -> str:
-    """Return the name of an input's output, with this extension or else the best one for it."""
+    """Return the name of an input's output. `suffix` is as for `in_folder`."""
     if suffix is None:
         suffix = path.suffix if format_of(path) in WRITABLE else NATIVE.extensions[0]
     name = name_of(path)

@@ -88,7 +88,7 @@ def _write_each_piece(
 
 
 def restyle(source: Path, target: Path | None, options: Namespace, warn: Warn) -> Report:
-    """Write the score in `source` to `target`, respelled or with `--within` simplified."""
+    """Write the score in `source` to `target`, renotated, or with `--within` simplified."""
     assert target
     score = read_score(source, warn, piece=options.piece)
     style = chosen_style(score, options.style)
@@ -106,16 +106,19 @@ def restyle(source: Path, target: Path | None, options: Namespace, warn: Warn) -
 
 
 def check(source: Path, target: Path | None, options: Namespace, warn: Warn) -> Report:
-    """Report the bars that the style rejects or would improve, and list them in any `target`."""
+    """Report the bars that the style rejects or would improve, also in `target` if there is one."""
     score = read_score(source, warn, piece=options.piece)
-    found = list(findings(score, chosen_style(score, options.style)))
-    lines = [f"{counted_place(score, at.voice, at.bar)}: {finding}" for at, finding in found]
+    bar_findings = list(findings(score, chosen_style(score, options.style)))
+    lines = [
+        f"{counted_place(score, place.voice, place.bar)}: {finding}"
+        for place, finding in bar_findings
+    ]
     if target:
         with error_context(target):
             write_atomically(target, "".join(f"{line}\n" for line in lines).encode())
     if len(options.inputs) > 1:
         lines = [f"{source}: {line}" for line in lines]
-    return Report(lines, options.strict and any(finding.is_rejected for _, finding in found))
+    return Report(lines, options.strict and any(finding.is_rejected for _, finding in bar_findings))
 
 
 def _options_for_reader(source: Path, options: Namespace, warn: Warn) -> dict[str, Any]:
@@ -123,8 +126,9 @@ def _options_for_reader(source: Path, options: Namespace, warn: Warn) -> dict[st
 
     Only MIDI's reader takes any, so options for quantising give a warning with any other file.
     """
+    # With --parts the style is meant for the parts, so it suits any format of input.
     style = None if options.parts else options.style
-    given = (
+    quantising_options = (
         style,
         options.simplicity,
         options.tempo,
@@ -133,7 +137,7 @@ def _options_for_reader(source: Path, options: Namespace, warn: Warn) -> dict[st
         options.find_beats,
     )
     if format_of(source) is not MIDI:
-        if options.keep_tempo or any(option is not None for option in given):
+        if options.keep_tempo or any(option is not None for option in quantising_options):
             warn(f"{source}: the options for quantising apply to MIDI alone")
         return {}
     quantising = MidiOptions(

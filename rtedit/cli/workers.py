@@ -36,9 +36,9 @@ _POLL_SECONDS = 0.25
 
 
 class WorkerDeath(NamedTuple):
-    """This takes the place of a result if the worker died during the job.
+    """The stand-in for the result of a job during which the worker died.
 
-    A negative `exit_code` is the number of the signal that killed it.
+    A negative `exit_code` is minus the number of the signal that killed the worker.
     """
 
     exit_code: int | None
@@ -165,7 +165,7 @@ def _stop_after(parent: BaseProcess) -> None:
 def _signals_postponed() -> Iterator[None]:
     """Hold back Ctrl-C and other signals to stop until the block ends.
 
-    A worker that starts meanwhile inherits that, until it has set up its own handlers.
+    A worker that starts meanwhile holds them back too, until it has set up its handlers.
     """
     if sys.platform == "win32":
         yield

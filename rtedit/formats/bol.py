@@ -1,8 +1,8 @@
 """Opens Bol Processor files as scores. `rtedit.generate.bol` does the work.
 
 A data file holds items, which are passages of music. A grammar produces an item at random: opening
-it gives the item of seed 0, and `rtedit generate` takes other seeds. `folder` is where the files
-that it names are looked for.
+it gives the item of seed 0, and `rtedit generate` takes other seeds. A file may name others, which
+are looked for in `folder`.
 """
 
 from dataclasses import replace

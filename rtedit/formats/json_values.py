@@ -57,7 +57,7 @@ class Json:
 
     @contextmanager
     def error_context(self) -> Iterator[None]:
-        """Name this place in the errors raised inside that have none, such as a constructor's."""
+        """Add this place to an error from the block that names none, such as a constructor's."""
         try:
             yield
         except _ErrorWithPlace:
@@ -72,7 +72,7 @@ class Json:
         return self.value
 
     def number(self) -> Fraction:
-        """Return a JSON number, or a fraction given as text, exactly as it was meant.
+        """Return a JSON number, or a fraction given as text, with no binary rounding.
 
         >>> Json(0.1).number(), Json("3/2").number()
         (Fraction(1, 10), Fraction(3, 2))

@@ -2,7 +2,8 @@
 
 A kern file is a table. Its columns are called spines, and `**kern` heads one that holds notes. A
 line that begins with `*` holds interpretations, such as the metre `*M3/4`, and `!` begins a
-comment.
+comment. `*>A` labels a section, and an expansion list such as `*>[A,A,B]` gives the order in which
+the sections are played.
 """
 
 import re
@@ -33,13 +34,14 @@ _DURATION = re.compile(r"([0-9]+)(?:%([0-9]+))?")
 _METRE = re.compile(r"\*M([0-9+]+)/([0-9]+)")
 _ANY_METRE = re.compile(r"\*M[0-9X]")
 _UNUSUAL_METRE = re.compile(r"\*M(X|(?=.*[+.])[0-9][0-9+./]*)")
-"""An open, additive, aggregate or fractional metre, which converter21 cannot read."""
+"""A metre that converter21 cannot read: `*MX` (open), 3+2/8, 2/4+3/8 or 2.5/4."""
 _TITLE = re.compile(r"!!!OTL[^:]*:\s*(.+)")
 _EXPANSION = re.compile(r"(?:^|\t)(\*>\[([^\]\t]*)\])")
 _LONGEST_NOTE = 64
 """How many whole notes one note may last."""
 _FINEST_DIVISION = 10**5
 """Into how many parts a length may divide the whole note."""
+_MOST_DOTS = 8
 
 _Lines = list[tuple[int, str]]
 """Lines with their numbers in the file."""
@@ -57,25 +59,25 @@ def pieces(data: bytes, warn: Warn) -> list[StoredPiece]:
         raise RteditError("this is not Humdrum kern: it has no **kern spine")
     if len(text) > MAX_LENGTH:
         raise RteditError(f"the file is larger than the limit of {MAX_LENGTH // 2**20} MB for kern")
-    segments: list[_Lines] = [[]]
+    piece_lines: list[_Lines] = [[]]
     # The lines since the spines of the last piece ended, or None while they go on.
     after_end: _Lines | None = None
     for number, line in enumerate(map(_tidy, text.split("\n")), 1):
         if not line:
             continue
         if after_end is not None and line.startswith("**"):
-            # The comments between two pieces head the second.
-            del segments[-1][len(segments[-1]) - len(after_end) :]
-            segments.append(after_end)
+            # The comments between two pieces belong to the second.
+            del piece_lines[-1][len(piece_lines[-1]) - len(after_end) :]
+            piece_lines.append(after_end)
             after_end = None
-        segments[-1].append((number, line))
+        piece_lines[-1].append((number, line))
         if after_end is not None:
             after_end.append((number, line))
         elif set(line.split("\t")) == {"*-"}:
             after_end = []
     if after_end is None:
         raise RteditError("the kern file is cut short: its spines never end with *-")
-    return [StoredPiece(_piece_name(lines), partial(_read_piece, lines)) for lines in segments]
+    return [StoredPiece(_piece_name(lines), partial(_read_piece, lines)) for lines in piece_lines]
 
 
 def _tidy(line: str) -> str:
@@ -115,7 +117,7 @@ def _follow_expansion_list(
 
 
 def _with_plain_metres(lines: _Lines, losses: Losses) -> tuple[str, dict[int, str]]:
-    """Return the text with only metres that converter21 reads, and the true ones by line index."""
+    """Return the text with stand-ins for unusual metres, and the true metres by line index."""
     texts, metres = [], {}
     for index, (number, line) in enumerate(lines):
         tokens = line.split("\t")
@@ -130,16 +132,16 @@ def _with_plain_metres(lines: _Lines, losses: Losses) -> tuple[str, dict[int, st
     return "".join(texts), metres
 
 
-def _plain_metre(token: str, line: int) -> str:
-    """Return a plain metre as long as an unusual one. An open metre stays as it is."""
+def _plain_metre(token: str, line_number: int) -> str:
+    """Return a plain metre of the same length, such as 5/8 for 3+2/8. `*MX` stays as it is."""
     if token == "*MX":
         return token
     try:
         signature = Signature.parse(token[2:])
     except RteditError as error:
-        raise RteditError(error.cause, line) from None
+        raise RteditError(error.cause, line_number) from None
     if signature.numerator > MAX_BEATS:
-        raise RteditError(f"{quoted(token)} is past the limits of a length or a metre", line)
+        raise RteditError(f"{quoted(token)} is past the limits of a length or a metre", line_number)
     return f"*M{signature.numerator}/{signature.denominator}"
 
 
@@ -177,11 +179,12 @@ def _is_within_limits(token: str) -> bool:
         return True
     for number, wholes in _DURATION.findall(token):
         parts = int(number[:9])
-        if len(number) > 3 and not parts:
+        # Each zero doubles the length, and `000`, a maxima, is the longest value.
+        has_too_many_zeros = parts == 0 and len(number) > 3
+        is_too_long = int(wholes[:9] or 1) > _LONGEST_NOTE * max(parts, 1)
+        if has_too_many_zeros or is_too_long or parts > _FINEST_DIVISION:
             return False
-        if parts > _FINEST_DIVISION or int(wholes[:9] or 1) > _LONGEST_NOTE * max(parts, 1):
-            return False
-    return "." * 9 not in token
+    return "." * (_MOST_DOTS + 1) not in token
 
 
 def _spines_after(spines: list[str], tokens: list[str]) -> list[str]:
@@ -194,9 +197,11 @@ def _spines_after(spines: list[str], tokens: list[str]) -> list[str]:
     """
     after: list[str] = []
     for index, (kind, token) in enumerate(zip(spines, tokens, strict=True)):
-        if token == "*-" or (token == "*v" and index and tokens[index - 1] == "*v"):
+        joins_previous = token == "*v" and index > 0 and tokens[index - 1] == "*v"
+        if token == "*-" or joins_previous:
             continue
-        if token == "*x" and tokens[:index].count("*x") % 2:
+        is_second_of_swap = token == "*x" and tokens[:index].count("*x") % 2 == 1
+        if is_second_of_swap:
             after.insert(len(after) - 1, kind)
         else:
             after.append(token if token.startswith("**") else kind)

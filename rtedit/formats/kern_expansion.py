@@ -13,18 +13,20 @@ from rtedit.rhythm.score import Score, Voice, barlines_of, duration_of, longest_
 def with_order_of_play(score: Score, order: list[str], sections: KernSections) -> Score | None:
     """Return a score that plays its sections in this order, or None if repeats cannot say that.
 
-    `order` lists the sections' labels. Repeat signs are added only to a score that has none.
+    `order` lists the sections' labels. Repeat signs are added only to a score that has none, and
+    only around a section that is played several times in a row.
     """
     times = [time for _, time in sections.starts] + [sections.end]
     spans = dict(zip((label for label, _ in sections.starts), pairwise(times), strict=True))
     if not order or any(label not in spans for label in order):
         return None
     # Music before the first label is played once.
-    wanted = _merge_spans([(Fraction(0), times[0]), *(spans[label] for label in order)])
+    wanted_spans = _merge_spans([(Fraction(0), times[0]), *(spans[label] for label in order)])
     if duration_of(longest_of(score.voices).bars) != sections.end:
-        # Some bar has been filled or cut, so the times of the labels do not hold.
-        return score if _has_repeat_signs(score) or len(wanted) == 1 else None
-    if _merge_spans(played_spans(score)) == wanted:
+        # Some bar has been filled or cut, so the times of the labels do not hold. Repeat signs
+        # are then trusted, and so is an order that plays one unbroken stretch.
+        return score if _has_repeat_signs(score) or len(wanted_spans) == 1 else None
+    if _merge_spans(played_spans(score)) == wanted_spans:
         return score
     if _has_repeat_signs(score):
         return None
@@ -34,8 +36,8 @@ def with_order_of_play(score: Score, order: list[str], sections: KernSections) -
         _with_repeats(voice, repeats) if _leads_part(score, index) else voice
         for index, voice in enumerate(score.voices)
     )
-    signed = replace(score, voices=tuple(voices))
-    return signed if _merge_spans(played_spans(signed)) == wanted else None
+    with_signs = replace(score, voices=tuple(voices))
+    return with_signs if _merge_spans(played_spans(with_signs)) == wanted_spans else None
 
 
 def _has_repeat_signs(score: Score) -> bool:
@@ -46,7 +48,7 @@ def _has_repeat_signs(score: Score) -> bool:
 def _leads_part(score: Score, index: int) -> bool:
     """Return whether the voice at `index` is its part's first, which holds the repeat signs."""
     part = score.voices[index].part
-    return not index or part is None or part != score.voices[index - 1].part
+    return index == 0 or part is None or part != score.voices[index - 1].part
 
 
 def _with_repeats(voice: Voice, repeats: list[tuple[Span, int]]) -> Voice:

@@ -61,7 +61,10 @@ _KEPT_NAMES = {
     "harmonic": "harmonics",
     "bracket": "brackets",
 }
-"""Names for kept MusicXML, by its element. Any other goes by the name of the element."""
+"""Names for kept MusicXML, by its element. Any other goes by the name of the element.
+
+Kept MusicXML is what an import stored unread, only to write it out again.
+"""
 _WRAPPERS = ("notations", "articulations", "ornaments", "technical", "direction", "direction-type")
 _TAG = re.compile(r"<([A-Za-z][\w-]{0,40})")
 
@@ -89,7 +92,7 @@ def report_lost_marks(
 
 
 def add_lost_metres(score: Score, losses: Losses) -> None:
-    """Note the bars that get a plain signature of their length, in a format that has no other."""
+    """Add the bars in open metre, 2/4+3/8 or 2.5/4, for a format with only plain signatures."""
     for voice_index, voice in enumerate(score.voices):
         for index, bar in enumerate(voice.bars):
             if bar.time_symbol == TimeSymbol.OPEN:
@@ -100,7 +103,10 @@ def add_lost_metres(score: Score, losses: Losses) -> None:
 
 
 def report_rounded_cents(score: Score, warn: Warn) -> None:
-    """Warn where the written pitches, which are all that a format holds, differ from the sound."""
+    """Warn of pitches that the score's microtonal accidentals can only approximate.
+
+    This is for formats that hold the written pitch and not its cents.
+    """
     microtones, warnings = score.appearance.microtones, WarningList(score)
     for voice_index, voice in enumerate(score.voices):
         for index, bar in enumerate(voice.bars):
@@ -123,12 +129,12 @@ def _name_of_kept(source: str) -> str | None:
     """Name kept MusicXML by its first element that does more than hold others."""
     tags = [tag for tag in _TAG.findall(source) if tag not in _WRAPPERS]
     if tags == ["lyric", "extend"]:
-        return None  # This only ends the line of a syllable, which is kept or lost with that.
+        return None  # It only ends a syllable's extender line, and is lost with the lyrics.
     return _KEPT_NAMES.get(tags[0], f"MusicXML's <{tags[0]}>") if tags else "kept MusicXML"
 
 
 def all_marks(bar: Bar) -> Iterator[Mark]:
-    """Yield the marks of a bar, of its leaves and of its grace notes."""
+    """Yield the marks of a bar, of its notes and rests, and of its grace notes."""
     yield from bar.marks
     for leaf in leaves_of(bar.children):
         yield from leaf.marks
@@ -139,7 +145,7 @@ def all_marks(bar: Bar) -> Iterator[Mark]:
 
 
 def _may_be_reported(mark: Mark) -> bool:
-    """Say whether a mark is more than a detail of the layout."""
+    """Return whether a mark is more than a detail of the layout."""
     if type(mark) in _NAMES:
         return not (isinstance(mark, in_bar.Barline) and mark.style == "regular")
     if isinstance(mark, on_note.KeptOnNote):

@@ -1,4 +1,4 @@
-"""What the formats share whose files hold several pieces, such as the tunes of an ABC book."""
+"""Helps the formats whose files can hold several pieces, such as the tunes of an ABC book."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple

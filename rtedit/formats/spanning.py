@@ -1,4 +1,7 @@
-"""Tells a writer which tuplets of a voice are fragments of one that crosses a barline."""
+"""Tells a writer which tuplets of a voice are fragments of one that crosses a barline.
+
+A fragment is one bar's part of that tuplet.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -12,7 +15,7 @@ from rtedit.notation.written_bar import Tuplet
 
 
 class TupletLink(NamedTuple):
-    """The whole tuplet of a fragment: its `ratio`, and whether it begins and ends in this bar."""
+    """The `ratio` of a fragment's whole tuplet, and whether that begins and ends in this bar."""
 
     ratio: Ratio
     begins: bool = True
@@ -26,19 +29,19 @@ TupletLinks = dict[Tuplet, TupletLink]
 def links_by_bar(
     bars: Sequence[PartBar], rank: int, warn_at: Callable[[str, int], None] | None = None
 ) -> dict[int, TupletLinks]:
-    """Return the links of one voice of a part, by the index of their bar.
+    """Return the links of a part's voice with the index `rank`, by the index of their bar.
 
-    Some formats put a hidden tuplet around a bar such as 3/12, and no other can reach out of that.
-    Such a format gives `warn_at`, which takes a warning and the index of its bar for each link
-    that is therefore left out. `rank` is the index of the voice in its part.
+    Some formats write a bar such as 3/12 as one hidden tuplet, and no other tuplet can cross its
+    barlines. Their writers pass `warn_at`. A tuplet that would cross is then left without links,
+    and `warn_at` gets a warning and the index of the tuplet's first bar.
     """
     written = [voice.written for bar in bars if (voice := bar.voices[rank])]
-    found: dict[int, TupletLinks] = defaultdict(dict)
+    links: dict[int, TupletLinks] = defaultdict(dict)
     for whole in spanning_tuplets(written):
         last = whole.bar + len(whole.fragments) - 1
         if warn_at and any(bar_scale(bar.bar) != 1 for bar in written[whole.bar : last + 1]):
             warn_at("a tuplet that crosses into or out of a bar such as 3/12 is split", whole.bar)
             continue
         for index, tuplet in enumerate(whole.fragments, whole.bar):
-            found[index][tuplet] = TupletLink(whole.ratio, index == whole.bar, index == last)
-    return found
+            links[index][tuplet] = TupletLink(whole.ratio, index == whole.bar, index == last)
+    return links

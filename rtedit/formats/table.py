@@ -95,8 +95,9 @@ WRITABLE = tuple(format for format in FORMATS if format.writer)
 def format_of(path: Path, among: tuple[Format, ...] = FORMATS) -> Format | None:
     """Return the format that a file's name tells by its prefix or its extension, or None.
 
-    In `-da.musicXML` the ending is the music's name, so the prefix decides. In `-da.x.mid` an
-    extension follows the name and decides, so that a file which was saved like that opens again.
+    Bol Processor puts a prefix before a name, so `-da.musicXML` is its data file called "musicXML".
+    In a name with a second dot, such as `-da.x.mid`, the extension decides. So a file that was
+    exported under that name opens again.
 
     >>> format_of(Path("-da.musicXML")).name, format_of(Path("-da.x.mid")).name
     ('Bol Processor', 'MIDI')
@@ -111,8 +112,8 @@ def format_of(path: Path, among: tuple[Format, ...] = FORMATS) -> Format | None:
 
 def name_of(path: Path) -> str:
     """Return the name of a file's music: the file's name without the part that tells its format."""
-    found = format_of(path)
-    if found and path.name.lower().startswith(found.prefixes):
+    format = format_of(path)
+    if format and path.name.lower().startswith(format.prefixes):
         return path.name.partition(".")[2]
     return path.stem
 
@@ -189,6 +190,7 @@ def _required_format(path: Path, among: tuple[Format, ...], verb: str) -> Format
     kind = f"{path.suffix} files" if path.suffix else "a file without an extension"
     if prefixes := [prefix for format in among for prefix in format.prefixes]:
         known += f", and files whose names begin with {' or '.join(prefixes)}"
+        # Bol Processor has other kinds of file, such as `-se.`, which hold no music.
         if prefix := re.match(r"-[A-Za-z]{2}\.(?=[^.]*$)", path.name):
             kind = f"{prefix[0]} files by themselves"
     raise RteditError(f"rtedit cannot {verb} {kind}; it can {verb} {known}")
@@ -197,5 +199,5 @@ def _required_format(path: Path, among: tuple[Format, ...], verb: str) -> Format
 def _load_function(name: str | None) -> Callable[..., Any]:
     """Import and return a function that the table names, such as "midi.reader.read"."""
     module, _, function = str(name).rpartition(".")
-    found: Callable[..., Any] = getattr(import_module(f"rtedit.formats.{module}"), function)
-    return found
+    loaded: Callable[..., Any] = getattr(import_module(f"rtedit.formats.{module}"), function)
+    return loaded

@@ -1,7 +1,8 @@
 """Helps the writers to put metric modulations and gradual tempos into other formats.
 
-An equation needs note values for its two sides. A gradual tempo, here called a ramp, needs a word
-for the player and a run of steady tempos for programs that play the file.
+A modulation's equation, such as quarter = dotted quarter, needs note values for its two sides. A
+gradual tempo, here called a ramp, needs a word such as "rit." for the player, and a run of steady
+tempos, called steps, for programs that play the file.
 """
 
 import re
@@ -24,8 +25,8 @@ from rtedit.rhythm.warning_list import WarningList
 _USUAL_STEP = Fraction(1, 16)
 """The whole notes between the steady tempos of a ramp, unless that gives too few or too many."""
 _FEWEST_STEPS, _MOST_STEPS = 4, 256
-_SECONDS = 240
-"""In a whole note, at one quarter a minute."""
+_WHOLE_NOTE_SECONDS = 240
+"""How long a whole note lasts at one quarter a minute."""
 _SHORTEST, _LONGEST = Fraction(1, 1024), Fraction(8)
 """The range of the values that an equation can show."""
 
@@ -39,7 +40,7 @@ class EquationSide(NamedTuple):
 
 
 def sides_of(tempo: Tempo) -> list[EquationSide]:
-    """Return the two sides of a tempo's equation, or none if it has none that notes can show.
+    """Return the two sides of a tempo's equation, or an empty list if notes cannot show one.
 
     >>> _, new = sides_of(Tempo(onset=Fraction(1), equation=(Fraction(1, 4), Fraction(1, 6))))
     >>> print(new.values[0].base, new.actual, new.normal)  # A quarter of a triplet.
@@ -49,7 +50,7 @@ def sides_of(tempo: Tempo) -> list[EquationSide]:
     for length in tempo.equation or ():
         actual = odd_part(length.denominator)
         written = length * actual / power_below(actual)
-        if written > _LONGEST or written % _SHORTEST:
+        if written > _LONGEST or written % _SHORTEST != 0:
             return []
         sides.append(EquationSide(tied_values(written), actual, power_below(actual)))
     return sides
@@ -72,7 +73,7 @@ class TempoRamp(NamedTuple):
     end: Fraction
     arrival: Fraction
     is_worded: bool = False
-    """The score has words of its own there, such as "poco rit.", which ours would only repeat."""
+    """Whether the score has a text there, such as "poco rit.", that already contains `word`."""
 
     @property
     def is_faster(self) -> bool:
@@ -88,7 +89,7 @@ def ramps_of(clock: Clock, end: Fraction, voices: Sequence[Voice] = ()) -> list[
 
     The `voices` are searched for words that already announce them.
     """
-    if clock.is_exact:
+    if clock.is_exact:  # No tempo is gradual.
         return []
     words = defaultdict(list)
     for start, bar in chain.from_iterable(map(bars_in_time, voices)):
@@ -111,14 +112,15 @@ def ramps_of(clock: Clock, end: Fraction, voices: Sequence[Voice] = ()) -> list[
 def average_speed(clock: Clock, start: Fraction, end: Fraction) -> Fraction:
     """Return the steady quarters a minute at which a passage would last as long as it does."""
     seconds = clock.seconds(end) - clock.seconds(start)
-    return (end - start) * _SECONDS / seconds if seconds else clock.speed_at(start)
+    return (end - start) * _WHOLE_NOTE_SECONDS / seconds if seconds else clock.speed_at(start)
 
 
 def steps_of(ramp: TempoRamp, clock: Clock, finest: int = 1000) -> Iterator[Tempo]:
-    """Yield the steady tempos that follow a ramp's own, for programs that know no gradual ones.
+    """Yield the steady tempos that stand for a ramp, for programs that know no gradual ones.
 
-    The first makes up for the time before it, so that each later step begins at its true second.
-    No speed has a denominator above `finest`, and each makes up for the rounding of the last.
+    The ramp's opening tempo holds for one step, and is not yielded. Each later speed is chosen so
+    that its step ends at the true time in seconds, which makes up for earlier errors. Speeds are
+    rounded to a denominator of at most `finest`, unless that would give 0.
     """
     start, step = ramp.tempo.onset, _USUAL_STEP
     while (ramp.end - start) / step < _FEWEST_STEPS:
@@ -126,18 +128,22 @@ def steps_of(ramp: TempoRamp, clock: Clock, finest: int = 1000) -> Iterator[Temp
     while (ramp.end - start) / step > _MOST_STEPS:
         step *= 2
     times = [start + count * step for count in range(1, ceil((ramp.end - start) / step))]
-    seconds = clock.seconds(start) + step * _SECONDS / ramp.tempo.quarters_per_minute
+    elapsed = clock.seconds(start) + step * _WHOLE_NOTE_SECONDS / ramp.tempo.quarters_per_minute
     for onset, until in pairwise([*times, ramp.end]):
-        lapse = clock.seconds(until) - seconds
-        # After a very steep start, even no time at all would not make up for it.
-        speed = (until - onset) * _SECONDS / lapse if lapse > 0 else clock.speed_at(until)
+        step_seconds = clock.seconds(until) - elapsed
+        # After a very steep start, the steps so far may have run past this one's true end.
+        speed = (
+            (until - onset) * _WHOLE_NOTE_SECONDS / step_seconds
+            if step_seconds > 0
+            else clock.speed_at(until)
+        )
         speed = speed.limit_denominator(finest) or speed
-        seconds += (until - onset) * _SECONDS / speed
+        elapsed += (until - onset) * _WHOLE_NOTE_SECONDS / speed
         yield Tempo(speed, onset=onset)
 
 
 def closing_tempo(ramps: list[TempoRamp], clock: Clock, end: Fraction) -> Tempo | None:
-    """Return the tempo on the last barline that a ramp leads to, if one lasts until then."""
+    """Return the tempo that the last ramp arrives at, if it lasts until `end`, or else None."""
     if not ramps or ramps[-1].end != end:
         return None
     given = clock.tempo_at(end)

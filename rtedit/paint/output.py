@@ -1,4 +1,7 @@
-"""Paints an engraved sheet as a PNG image, as a PDF file or on a printer."""
+"""Paints an engraved sheet as a PNG image, as a PDF file or on a printer.
+
+A sheet is a whole score, laid out on its pages or on one long page. It is measured in staff spaces.
+"""
 
 import sys
 from collections.abc import Iterable
@@ -41,7 +44,7 @@ _PAGE_SIZES = {
 def image_of(sheet: Sheet, warn: Warn = ignore_warnings) -> QImage:
     """Return the whole sheet as one image, black on white.
 
-    A long score is scaled down to the largest image that Qt can make. One that would then be
+    A long score is scaled down to fit the limits on an image's size. One that would then be
     illegible raises an `RteditError`.
     """
     _ensure_application()
@@ -111,14 +114,14 @@ def print_pages(
 
 
 def _paint(
-    painter: QPainter, sheet: Sheet, part: Box, scale: float, *, crisp: bool = False
+    painter: QPainter, sheet: Sheet, region: Box, scale: float, *, crisp: bool = False
 ) -> list[Text]:
-    """Paint a part of the sheet, and return the texts that are in it."""
+    """Paint a region of the sheet at `scale` pixels to a staff space, and return its texts."""
     painter.resetTransform()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.scale(scale, scale)
-    painter.translate(-part.left, -part.top)
-    shapes = list(sheet.shapes(part))
+    painter.translate(-region.left, -region.top)
+    shapes = list(sheet.shapes(region))
     paint_shapes(painter, shapes, sheet.font, QColor(Qt.GlobalColor.black), crisp=crisp)
     return [shape.form for shape in shapes if isinstance(shape.form, Text)]
 

@@ -32,6 +32,7 @@ _IN_USE = Lock()
 """abc2xml keeps its state in globals, so only one thread at a time may run it."""
 _METRE_SIGNS = {"C": "common", "C|": "cut"}
 _TERM = r"\d[\d+]*(?:\.\d+)?/\d+"
+"""One fraction of a metre, such as 2+3/8 or 2.5/4. A metre may be a sum of them: 2/4+3/8."""
 _METRE = rf"{_TERM}(?:\+{_TERM})*"
 _LAYOUT = re.compile(r"skipped I-field|error in page format|empty voice|skipped header")
 """abc2xml's messages about what is not music, which are not worth a warning."""
@@ -41,7 +42,7 @@ _LOSSES = {
     r"(?:\*\*illegal header field in body|unhandled field): (\w+)": "the field {} inside a tune",
     r"lyric extend error()": "a lyric's _ that follows no syllable",
 }
-"""For each of abc2xml's messages that means that something is left out, what that is called."""
+"""The patterns of abc2xml's messages about what it leaves out, and what to call each loss."""
 _ACCIDENTALS = (
     "flat-flat",
     "three-quarters-flat",
@@ -54,6 +55,7 @@ _ACCIDENTALS = (
     "double-sharp",
 )
 """MusicXML's names for the accidentals, a quarter-tone apart."""
+_NATURAL = _ACCIDENTALS.index("natural")
 
 
 def _zero_or_more(grammar: Any) -> Any:
@@ -101,13 +103,13 @@ def to_musicxml(tune: str, losses: Losses, warn: Warn) -> _Element:
         converter.report_messages(None)
     converter.warnings.tell(warn)
     for measure in score.iter("measure"):
-        del measure.attrib["number"]  # It counts pickups and the halves of bars as whole ones.
+        del measure.attrib["number"]  # abc2xml counts pickups and half bars as whole bars.
     return parse_xml(ElementTree.tostring(score))
 
 
 @dataclass
 class _UnfinishedAbcTuplet:
-    """A tuplet that has not ended: `actual` notes take the time of `normal`, for `left` more."""
+    """An open tuplet: `actual` notes take the time of `normal`, and `left` are still to come."""
 
     actual: int
     normal: int
@@ -126,16 +128,17 @@ class _AbcConverter(abc2xml.MusicXml):  # type: ignore[misc]
         self.warnings = WarningList()
         self._losses = losses
         self._metre: Signature | None = COMMON_TIME
-        self._open: list[_UnfinishedAbcTuplet] = []
-        self._around: list[_UnfinishedAbcTuplet] = []
+        self._open_tuplets: list[_UnfinishedAbcTuplet] = []
+        self._last_tuplets: list[_UnfinishedAbcTuplet] = []
         """The tuplets that the last note was in, which the other notes of its chord share."""
         self._has_unit = False
+        """Whether an `L:` field has set the unit of length."""
         self._bar = -1
         super().__init__()
 
     def reset(self, *options: Any) -> None:
         super().reset(*options)
-        self.usrSyms = dict(self.uSyms)  # Or one tune's symbols would reach the next.
+        self.usrSyms = dict(self.uSyms)  # A copy keeps a tune's `U:` symbols from the next.
 
     def report_messages(self, bar: int | None) -> None:
         """Turn abc2xml's messages since the last call into losses, warnings or an error.
@@ -168,7 +171,7 @@ class _AbcConverter(abc2xml.MusicXml):  # type: ignore[misc]
             self.unitL = (1, 16) if metre and metre.duration < Fraction(3, 4) else (1, 8)
 
     def doFields(self, measure: Any, fields: dict[str, str], level: int) -> None:
-        """Apply some fields to a measure, and write any metre among them without abc2xml."""
+        """Apply some fields to a measure, but write a metre here and not by abc2xml."""
         if not (text := fields.get("M", "").strip()):
             super().doFields(measure, fields, level)
             return
@@ -212,7 +215,7 @@ class _AbcConverter(abc2xml.MusicXml):  # type: ignore[misc]
     def mkPart(self, measures: list[list[Any]], *more: Any) -> Any:
         """Write one voice, which inherits no tuplet and no syllable from the voice before."""
         self.report_messages(None)
-        self._open, self._bar = [], -1
+        self._open_tuplets, self._bar = [], -1
         self.prevLyric: dict[int, Any] = {}
         return super().mkPart(measures, *more)
 
@@ -227,12 +230,12 @@ class _AbcConverter(abc2xml.MusicXml):  # type: ignore[misc]
             if element.name in ("note", "rest") and not getattr(element, "grace", 0):
                 element.tuplet_starts, starts = starts, []
             others.append(element)
-        made = super().mkMeasure(number, others, *more)
-        # To abc2xml, what follows an `&` is a measure with a number of its own.
+        measure = super().mkMeasure(number, others, *more)
+        # `&` overlays a second voice on the same bar, which abc2xml counts as another measure.
         if not self.overlayVnum:
             self._bar += 1
         self.report_messages(self._bar)
-        return made
+        return measure
 
     def decTupAcc(self, accidental: tuple[str, str]) -> str:
         """Return an accidental as text. A fraction counts semitones, as in `^/c` and `_3/2B`."""
@@ -257,11 +260,12 @@ class _AbcConverter(abc2xml.MusicXml):  # type: ignore[misc]
     def getAcc(self, accidental: str) -> str:
         """Return abc2xml's sign for an accidental, or else that of the nearest quarter-tone."""
         known = self.accTab[12] | self.accTab.get(self.edo, {})
-        quarters = round(2 * Fraction(self.getAlter(accidental) or 0))
-        return str(known.get(accidental, _ACCIDENTALS[4 + min(max(quarters, -4), 4)]))
+        quarter_tones = round(2 * Fraction(self.getAlter(accidental) or 0))
+        nearest = min(max(_NATURAL + quarter_tones, 0), len(_ACCIDENTALS) - 1)
+        return str(known.get(accidental, _ACCIDENTALS[nearest]))
 
     def mkNote(self, element: Any, level: int) -> Any:
-        """Write a note. One that takes no syllable, such as a grace note, ends no held one."""
+        """Write a note. A rest, a grace note or a chord's later note ends no held syllable."""
         held = self.prevLyric
         note = self._timed_note(element, level)
         if element.name == "rest" or getattr(element, "grace", 0) or getattr(element, "chord", ""):
@@ -279,13 +283,13 @@ class _AbcConverter(abc2xml.MusicXml):  # type: ignore[misc]
             raise RteditError(f"a note lasts from a millionth of a whole note to {MAX_NUMBER}")
         values = tied_values(written) if is_power_of_two(written.denominator) else ()
         value = values[0] if len(values) == 1 and values[0].base in TYPES else None
-        is_plain = value and value.dots <= 2 and written.denominator <= 64 and written <= 2
-        if not is_plain:
+        suits_abc2xml = value and value.dots <= 2 and written.denominator <= 64 and written <= 2
+        if not suits_abc2xml:
             # abc2xml gets a value that it can write, and that is beamed if the true one is.
             stand_in = Fraction(1, 8 if written < Fraction(1, 4) else 4) / Fraction(*self.unitLcur)
             element.dur.t = stand_in.as_integer_ratio()
         note = super().mkNote(element, level)
-        if not is_plain or note.find("rest[@measure]") is not None:
+        if not suits_abc2xml or note.find("rest[@measure]") is not None:
             for child in [*note.findall("type"), *note.findall("dot")]:
                 note.remove(child)
             for rest in note.findall("rest"):
@@ -301,11 +305,11 @@ class _AbcConverter(abc2xml.MusicXml):  # type: ignore[misc]
     def _put_in_tuplets(self, element: Any, note: Any) -> tuple[int, int]:
         """Mark the tuplets that a note is in, and return the product of their ratios."""
         if not getattr(element, "chord", ""):
-            self._open += (self._new_tuplet(*numbers) for numbers in element.tuplet_starts)
-            if len(self._open) > MAX_DEPTH:
+            self._open_tuplets += (self._new_tuplet(*numbers) for numbers in element.tuplet_starts)
+            if len(self._open_tuplets) > MAX_DEPTH:
                 raise RteditError(f"tuplets are nested deeper than the limit of {MAX_DEPTH}")
-            self._around = list(self._open)
-            for depth, tuplet in enumerate(self._open, 1):
+            self._last_tuplets = list(self._open_tuplets)
+            for depth, tuplet in enumerate(self._open_tuplets, 1):
                 if not tuplet.has_begun:
                     mark = _add_child(
                         _add_child(note, "notations"), "tuplet", type="start", number=str(depth)
@@ -313,29 +317,29 @@ class _AbcConverter(abc2xml.MusicXml):  # type: ignore[misc]
                     _add_child(_add_child(mark, "tuplet-actual"), "tuplet-number", tuplet.actual)
                     _add_child(_add_child(mark, "tuplet-normal"), "tuplet-number", tuplet.normal)
                 tuplet.has_begun, tuplet.left = True, tuplet.left - 1
-            while self._open and self._open[-1].left <= 0:
+            while self._open_tuplets and self._open_tuplets[-1].left <= 0:
                 _add_child(
                     _add_child(note, "notations"),
                     "tuplet",
                     type="stop",
-                    number=str(len(self._open)),
+                    number=str(len(self._open_tuplets)),
                 )
-                self._open.pop()
-        actual = prod(tuplet.actual for tuplet in self._around)
-        normal = prod(tuplet.normal for tuplet in self._around)
-        if self._around:
+                self._open_tuplets.pop()
+        actual = prod(tuplet.actual for tuplet in self._last_tuplets)
+        normal = prod(tuplet.normal for tuplet in self._last_tuplets)
+        if self._last_tuplets:
             modification = _add_child(note, "time-modification")
             _add_child(modification, "actual-notes", actual)
             _add_child(modification, "normal-notes", normal)
         return actual, normal
 
     def _new_tuplet(self, actual: int, normal: int = 0, notes: int = 0) -> _UnfinishedAbcTuplet:
-        """Return the tuplet `(p:q:r`, with the standard's values for any number that is 0."""
+        """Return the tuplet `(actual:normal:notes`. A 0 stands for the ABC standard's default."""
         if not 0 < actual <= MAX_NUMBER or normal > MAX_NUMBER:
             raise RteditError(f"the numbers of a tuplet lie between 1 and {MAX_NUMBER}")
         is_compound = self._metre is not None and self._metre.numerator in (6, 9, 12)
-        in_three = actual in (2, 4, 8) or (is_compound and actual not in (3, 6))
-        return _UnfinishedAbcTuplet(actual, normal or (3 if in_three else 2), notes or actual)
+        replaces_three = actual in (2, 4, 8) or (is_compound and actual not in (3, 6))
+        return _UnfinishedAbcTuplet(actual, normal or (3 if replaces_three else 2), notes or actual)
 
 
 def _metre_of(text: str) -> Signature | None:

@@ -19,6 +19,7 @@ MAX_BARS_OF_REST = 10_000
 
 _HEADER = re.compile(r"(?:[A-HJL-UX-Z]:.*\n)*")
 _LONG_REST = re.compile(r"[XZ]0*([0-9]+)")
+"""A rest of many bars, such as `Z8`."""
 _FIELD = re.compile(r"[A-Za-z+]:|%")
 _ACCENTS = dict(
     zip(
@@ -41,7 +42,7 @@ _LETTERS = {
     "OE": "Œ",
     "oe": "œ",
 }
-"""The letters that are typed as a backslash and two characters, but have no such accent."""
+"""The letters that are typed as a backslash and two characters, and are not in `_ACCENTS`."""
 _ESCAPE = re.compile(r"\\u(?![dD][89a-fA-F]|00[01])([0-9a-fA-F]{4})|\\(.[A-Za-z])|&[A-Za-z]{2,8};")
 
 
@@ -88,7 +89,7 @@ def _read_tune(tune: _Tune, shared: list[str], warn: Warn) -> Score:
         _check_length(text)
         score = read_element(to_musicxml(text, losses, warn), warn)
     except RteditError as error:
-        # Any line that the error has is one of the MusicXML.
+        # The error's line would be one of the MusicXML, which the user never sees.
         raise RteditError(f"in the tune that begins here, {error.cause}", tune.first_line) from None
     losses.tell(warn)
     return score
@@ -107,27 +108,28 @@ def _check_length(tune: str) -> None:
 def _music_lines(tune: _Tune, losses: Losses) -> list[str]:
     """Return a tune's lines without its `X:` line and any free text, which goes to `losses`.
 
-    By the standard a blank line ends a tune. But music often follows one, so here only prose is
-    dropped after it.
+    By the standard a blank line ends a tune. But music often follows one, so here a later line is
+    dropped only if it looks like prose: it has no barline, and does not begin with `[`.
     """
-    kept, has_key, has_ended, is_text = list[str](), False, False, False
+    kept: list[str] = []
+    has_key = follows_blank_line = in_text_block = False
     for number, line in enumerate(tune.lines, tune.first_line):
-        is_text = is_text or line.startswith(("%%begin", "I:begin"))
-        if is_text or line.startswith("W:"):
+        in_text_block = in_text_block or line.startswith(("%%begin", "I:begin"))
+        if in_text_block or line.startswith("W:"):
             losses.add("text beside the music", f"line {number}")
-            is_text = is_text and not line.startswith(("%%end", "I:end"))
+            in_text_block = in_text_block and not line.startswith(("%%end", "I:end"))
         elif not line:
-            has_ended = has_key
+            follows_blank_line = has_key
         elif _FIELD.match(line):
             has_key = has_key or line.startswith("K:")
             if not line.startswith("X:"):
                 kept.append(_decode_letters(line))
-        elif (has_ended or not has_key) and "|" not in line and not line.startswith("["):
+        elif (follows_blank_line or not has_key) and "|" not in line and not line.startswith("["):
             losses.add("text beside the music", f"line {number}")
         else:
-            # Backquotes only space a beam out, and a tie may be typed after a broken rhythm's sign.
+            # Backquotes only space a beam out. A tie typed as `A>-A` is moved to give `A->A`.
             kept.append(re.sub(r"([<>]+)-(?=[\^_=A-Ga-g\[])", r"-\1", line.replace("`", "")))
-            has_ended = False
+            follows_blank_line = False
     return kept
 
 

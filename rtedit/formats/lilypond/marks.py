@@ -1,8 +1,10 @@
 """Writes marks for LilyPond: the signs after a note, lyrics, and silent lines.
 
-A silent line is a voice of invisible skips, which holds the marks that stand at a time. The
-`…_events` functions collect the words for one, and `silent_line` writes it. A word that begins with
-`<>`, the empty chord, is attached to whatever is at its time. Times are in whole notes.
+A silent line is a voice of invisible skips, which holds the marks that stand at a time and not on a
+note. The `…_events` functions collect its words (bits of LilyPond text), and `silent_line` writes
+it. A word that begins with `<>`, the empty chord, is attached to whatever is at its time.
+
+Times are in whole notes. `bars` is a part's bars as `(start, bar)` pairs.
 """
 
 from collections import defaultdict
@@ -107,10 +109,10 @@ def silent_line(events: TimedWords, graces: dict[Fraction, Fraction]) -> str:
     for time in sorted(events):
         if time > now:
             words.append(f"s1*{time - now}")
-        # What is not tied to a note must come before the grace notes there, as in the other voices.
+        # Commands such as a clef must come before the grace notes there, as in the other voices.
         before = [word for word in events[time] if not word.startswith("<>")]
         words += before
-        if graces.get(time) and (before or not time):
+        if graces.get(time) and (before or time == 0):
             words.append(f"\\grace s1*{graces[time]}")
         words += (word for word in events[time] if word.startswith("<>"))
         now = time
@@ -125,15 +127,12 @@ def last_moment(end: Fraction) -> Fraction:
 def dashed_barlines(
     bars: Sequence[tuple[Fraction, PartBar]], staff: int, taken: Container[Fraction]
 ) -> TimedWords:
-    """Return the dashed barlines of a staff's aggregate signatures, but for the times `taken`.
-
-    `bars` has each bar of the part after its start, as it does throughout this module.
-    """
+    """Return a staff's dashed barlines inside bars such as 2/4+3/8, except at the times `taken`."""
     events: TimedWords = {}
     for start, bar in bars:
-        own = [voice.written for voice in bar.present if voice.staff == staff]
+        staff_bars = [voice.written for voice in bar.present if voice.staff == staff]
         # A dashed barline would run through a whole bar's rest.
-        sounding = next((written.bar for written in own if not written.is_bar_rest), None)
+        sounding = next((written.bar for written in staff_bars if not written.is_bar_rest), None)
         for onset in inner_barlines(sounding) if sounding else ():
             if start + onset not in taken:
                 events[start + onset] = [r'\bar "!"']
@@ -146,17 +145,17 @@ def staff_events(bars: Sequence[tuple[Fraction, PartBar]], staff: int) -> TimedW
     for start, bar in bars:
         state = bar.staves[staff].before
         for mark, after in bar.staves[staff].changes:
-            own = events[start + mark.onset]
+            words = events[start + mark.onset]
             if after.clef != state.clef:
-                own.append(clef_words(after.clef))
+                words.append(clef_words(after.clef))
             if after.written_key != state.written_key and after.clef != Clef.PERCUSSION:
-                own[:] = [word for word in own if not word.startswith("\\key")]
-                own.append(key_words(after.written_key))
+                words[:] = [word for word in words if not word.startswith("\\key")]
+                words.append(key_words(after.written_key))
             if after.octaves != state.octaves:
-                own[:] = [word for word in own if not word.startswith("\\ottava")]
-                own.append(f"\\ottava #{after.octaves}")
+                words[:] = [word for word in words if not word.startswith("\\ottava")]
+                words.append(f"\\ottava #{after.octaves}")
             state = after
-    return {time: own for time, own in events.items() if own}
+    return {time: words for time, words in events.items() if words}
 
 
 def expression_events(
@@ -165,22 +164,22 @@ def expression_events(
     end: Fraction,
     warn_at: Callable[[str, Fraction, int], None],
 ) -> TimedWords:
-    """Return the dynamics, words and lines of the staff that has these `voices`.
+    """Return the dynamics, texts, hairpins, pedalling and dashes of one staff's `voices`.
 
     `marks` has the `(time, voice, mark)` of all the part's marks, and `end` is when the part ends.
-    `warn_at` takes a message, a time and a voice for each line that is left out.
+    `warn_at` takes a message, a time and a voice for each hairpin or other line left out.
     """
-    last = last_moment(end)
+    latest = last_moment(end)
     events: TimedWords = defaultdict(list)
-    with_a_dynamic = set()
+    dynamic_times = set()
     for onset, voice, mark in marks:
-        time = onset if onset < end else last
+        time = onset if onset < end else latest
         if voice not in voices:
             continue
-        if words := _text_words(mark, is_second=time in with_a_dynamic):
+        if words := _text_words(mark, follows_dynamic=time in dynamic_times):
             events[time].append(f"<>{_SIDES[in_bar.side_of(mark)]}{words}")
             if isinstance(mark, in_bar.Dynamic):
-                with_a_dynamic.add(time)
+                dynamic_times.add(time)
     busy_until: dict[type, Fraction] = {}
     ends = (
         LineEnd(mark, voice, time)
@@ -192,17 +191,19 @@ def expression_events(
     ):
         if voice not in voices or isinstance(line, in_bar.OctaveLine):
             continue
-        stop = min(stop, last)
+        stop = min(stop, latest)
         if stop <= start or start < busy_until.get(type(line), 0):
             warn_at(
                 "a line that has no length, or overlaps one of its kind, is left out", start, voice
             )
             continue
-        busy_until[type(line)], side = stop, _SIDES[line.placement]
+        busy_until[type(line)] = stop
+        side = _SIDES[line.placement]
         match line:
             case in_bar.Hairpin(crescendo=crescendo):
                 events[start].append(f"<>{side}\\{'<' if crescendo else '>'}")
-                if not any(start < time <= stop for time in with_a_dynamic):
+                # A dynamic ends a hairpin by itself.
+                if not any(start < time <= stop for time in dynamic_times):
                     events[stop].insert(0, r"<>\!")
             case in_bar.Pedal():
                 style = "bracket" if line.line else "text"
@@ -221,16 +222,18 @@ def score_events(marks: Sequence[tuple[Fraction, int, BarMark]]) -> TimedWords:
         by_time[time].append(mark)
     events: TimedWords = defaultdict(list)
     is_in_ending = False
-    for time, own in by_time.items():
-        style = _barline_style(own)
+    for time, marks_here in by_time.items():
+        style = _barline_style(marks_here)
         if style is not None:
             events[time].append(f'\\bar "{style}"')
         breaks = [
-            mark for mark in marks_of(in_bar.Break, own) if not (mark.in_part or mark.imported)
+            mark
+            for mark in marks_of(in_bar.Break, marks_here)
+            if not (mark.in_part or mark.imported)
         ]
         if breaks:
             events[time].append(_BREAKS[breaks[-1].kind])
-        if endings := [mark for mark in own if isinstance(mark, in_bar.Ending)]:
+        if endings := [mark for mark in marks_here if isinstance(mark, in_bar.Ending)]:
             commands = ["(volta #f)"] if is_in_ending else []
             is_in_ending = endings[-1].edge == "start"
             if is_in_ending:
@@ -238,7 +241,9 @@ def score_events(marks: Sequence[tuple[Fraction, int, BarMark]]) -> TimedWords:
                 commands.append(f'(volta "{passes}")')
             events[time].append(f"\\set Score.repeatCommands = #'({' '.join(commands)})")
         signs = [
-            _rehearsal(mark) for mark in own if isinstance(mark, in_bar.Rehearsal | in_bar.Sign)
+            _rehearsal(mark)
+            for mark in marks_here
+            if isinstance(mark, in_bar.Rehearsal | in_bar.Sign)
         ]
         if signs:
             events[time].append(f"\\mark \\markup {{ {' '.join(dict.fromkeys(signs))} }}")
@@ -259,7 +264,10 @@ def _barline_style(marks: Sequence[BarMark]) -> str | None:
 def verse_lines(
     bars: Sequence[tuple[Fraction, PartBar]], rank: int, timeline: Moments
 ) -> Iterator[str]:
-    """Yield the text of each verse of one voice. Each syllable lasts until the next."""
+    """Yield the text of each verse of the part's voice with the index `rank`.
+
+    Each syllable lasts until the next.
+    """
     verses: dict[int, dict[Fraction, on_note.Lyric]] = defaultdict(dict)
     end = Fraction(0)
     for start, bar in bars:
@@ -272,10 +280,10 @@ def verse_lines(
                         verse = verses[mark.verse]
                         time = timeline.moment(start + written_note.onset)
                         verse[time] = _join_syllables(verse[time], mark) if time in verse else mark
-    for _, own in sorted(verses.items()):
-        times = [*own, end]
+    for _, syllables in sorted(verses.items()):
+        times = [*syllables, end]
         words = [f"\\skip 1*{times[0]}"] if times[0] else []
-        for (time, lyric), following in zip(own.items(), times[1:], strict=True):
+        for (time, lyric), following in zip(syllables.items(), times[1:], strict=True):
             words.append(f"{quoted_string(lyric.text)}1*{following - time}")
             if lyric.syllabic in ("begin", "middle") and following != end:
                 words.append("--")
@@ -290,15 +298,15 @@ def _join_syllables(first: on_note.Lyric, second: on_note.Lyric) -> on_note.Lyri
     return replace(second, text=f"{first.text}{separator}{second.text}")
 
 
-def _text_words(mark: BarMark, *, is_second: bool) -> str | None:
-    """Return a dynamic, words or a chord symbol, or None for any other mark.
+def _text_words(mark: BarMark, *, follows_dynamic: bool) -> str | None:
+    """Return the LilyPond text of a dynamic, of `Words` or of a chord symbol, or else None.
 
-    `is_second` says that a dynamic stands at this time already.
+    `follows_dynamic` says that a dynamic stands at this time already.
     """
     match mark:
         case in_bar.Dynamic(text):
             # A voice has one dynamic at a time, so another becomes text.
-            return f"\\markup \\italic {quoted_string(text)}" if is_second else _dynamic(text)
+            return f"\\markup \\italic {quoted_string(text)}" if follows_dynamic else _dynamic(text)
         case in_bar.Words(text, italic, bold):
             style = ("\\italic " if italic else "") + ("\\bold " if bold else "")
             lines = " ".join(map(quoted_string, text.strip().splitlines()))

@@ -1,4 +1,8 @@
-"""Writes the notes and rests of one voice for LilyPond, with their tuplets, beams and ties."""
+"""Writes the notes and rests of one voice for LilyPond, with their tuplets, beams and ties.
+
+A word is any bit of LilyPond text, and a head is one note of a chord. A tuplet that crosses a
+barline has a link in each of its bars, which says whether it begins or ends there.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
@@ -6,7 +10,13 @@ from itertools import pairwise
 
 from rtedit.formats.lilypond.marks import BREATHS, signs_after
 from rtedit.formats.lilypond.moments import Moments
-from rtedit.formats.lilypond.words import accidental_tweak, pitch_name, quoted_string, value_name
+from rtedit.formats.lilypond.words import (
+    SHORTEST,
+    accidental_tweak,
+    pitch_name,
+    quoted_string,
+    value_name,
+)
 from rtedit.formats.spanning import TupletLink, links_by_bar
 from rtedit.notation.bar_time import bar_scale
 from rtedit.notation.staff_notes import UP, PartBar, StaffNote, VoiceBar
@@ -55,14 +65,15 @@ _UNMEASURED_STROKES = 3
 """How many strokes are drawn for a tremolo that states none."""
 
 _NoteInBar = tuple[int, StaffNote]
-"""A note after the index of its bar."""
+"""The index of a bar, and a note in it."""
 
 
 class VoiceWriter:
-    """A writer of the voice at `rank` in a part's `bars`, which must be asked for in order.
+    """A writer of one voice of a part, whose `bars` must be asked for in order.
 
-    It remembers the staff and the direction of stems from note to note. `staves` has the LilyPond
-    names of the part's staves, and `warn_at` takes a message and a bar's index.
+    `rank` is the voice's index in the part. `staves` has the LilyPond names of the part's staves,
+    and `warn_at` takes a message and a bar's index. The writer remembers the staff and the
+    direction of stems from note to note.
     """
 
     def __init__(
@@ -77,21 +88,25 @@ class VoiceWriter:
         self._timeline = timeline
         self._links = links_by_bar(bars, rank)
         self._bars = bars
-        self._own = [voice for bar in bars if (voice := bar.voices[rank])]
+        self._voice_bars = [voice for bar in bars if (voice := bar.voices[rank])]
         self._staves = staves
         self._ratios = ratios
-        self._staff, self._side = self._own[0].staff, 0
-        self._index = 0
+        self._staff = self._voice_bars[0].staff
+        self._side = 0
+        """UP for the upper voice of a shared staff, -UP for the lower, and 0 for a voice alone."""
+        self._bar_index = 0
         """The index of the bar that is being written."""
         in_order = [
-            (index, note) for index, voice in enumerate(self._own) for note in _in_order(voice)
+            (index, note)
+            for index, voice in enumerate(self._voice_bars)
+            for note in _in_order(voice)
         ]
-        self._following = {place: after for place, (_, after) in pairwise(in_order)}
-        self._lines = _slur_and_trill_words(in_order, warn_at)
+        self._next_note = {place: after for place, (_, after) in pairwise(in_order)}
+        self._spanner_words = _slur_and_trill_words(in_order, warn_at)
 
     def bar(self, index: int, start: Fraction) -> Iterator[str]:
         """Yield the words of the bar with this index, which begins at `start`."""
-        self._index, voice = index, self._own[index]
+        self._bar_index, voice = index, self._voice_bars[index]
         written = voice.written
         links = self._links.get(index, {})
         factors = self._scale_factors(voice, start)
@@ -113,16 +128,16 @@ class VoiceWriter:
                 if tuplet.first == position and (not link or link.begins):
                     yield _tuplet_start(written, tuplet, self._ratios, link)
             yield from self._stem_settings(note, is_kneed=position in kneed)
-            closing = voice.closing_graces if note is voice.notes[-1] else ()
-            if step := _tremolo_step(note):
+            closing_graces = voice.closing_graces if note is voice.notes[-1] else ()
+            if tremolo_step := _tremolo_step(note):
                 if not is_in_tremolo:
-                    yield f"\\repeat tremolo {value.duration / step.base} {{"
-                is_in_tremolo, value = not is_in_tremolo, step
+                    yield f"\\repeat tremolo {value.duration / tremolo_step.base} {{"
+                is_in_tremolo, value = not is_in_tremolo, tremolo_step
             if feather := feathers.get(position):
                 side = "RIGHT" if feather.getting == "faster" else "LEFT"
                 yield f"\\once \\override Beam.grow-direction = #{side}"
             yield from _beam_counts(note.beams)
-            if closing and not step:
+            if closing_graces and not tremolo_step:
                 yield r"\afterGrace"
             if written.is_bar_rest:
                 rest = "s" if is_hidden(note.marks) else "R"
@@ -132,11 +147,11 @@ class VoiceWriter:
                 words = self._note(note, value, onset, has_label=not written_note.tied_from)
                 factor = factors[position]
                 yield words if factor == scale else f"\\scaleDurations {factor} {words}"
-            if step and not is_in_tremolo:
+            if tremolo_step and not is_in_tremolo:
                 yield "}"
-            if closing:
-                run = f"{{ {self._grace_run(closing, onset)} }}"
-                yield f"\\grace {run}" if step else run
+            if closing_graces:
+                run = f"{{ {self._grace_run(closing_graces, onset)} }}"
+                yield f"\\grace {run}" if tremolo_step else run
             yield from _breaths(note)
             for tuplet in written.tuplets:
                 link = links.get(tuplet) if links else None
@@ -148,7 +163,7 @@ class VoiceWriter:
     def _scale_factors(self, voice: VoiceBar, start: Fraction) -> list[Fraction]:
         """Return, for each note, the factor by which its length must be scaled for LilyPond.
 
-        It is 1 but in a signature such as 3/12, or where the voice has tempos of its own.
+        It is 1 except in a signature such as 3/12, or where voices have different tempos.
         """
         notes, scale = voice.written.notes, bar_scale(voice.written.bar)
         if not self._timeline.is_scaled:
@@ -192,34 +207,36 @@ class VoiceWriter:
 
     def _note(self, note: StaffNote, value: Value, onset: Fraction, *, has_label: bool) -> str:
         """Return a note, chord or rest with its value, and all the signs that follow it."""
-        marks = signs_after(note.marks) + self._lines.get((self._index, note), "")
+        marks = signs_after(note.marks) + self._spanner_words.get((self._bar_index, note), "")
         if note.sound is None:
             return f"{'s' if is_hidden(note.marks) else 'r'}{value_name(value)}{marks}"
         names = [self._head(note, index, onset) for index in range(len(note.heads))]
         ties = [self._tie(note, index) for index in range(len(note.heads))]
         # A tie that all the heads share stands after the chord. Other ties stand inside it.
-        after = ties[0] if len(set(ties)) == 1 else ""
-        if len(names) > 1 or names[0].startswith("\\") or first_of(Arpeggio, note.marks):
+        shared_tie = ties[0] if len(set(ties)) == 1 else ""
+        has_tweak = names[0].startswith("\\")
+        if len(names) > 1 or has_tweak or first_of(Arpeggio, note.marks):
             tied = (name + tie for name, tie in zip(names, ties, strict=True))
-            names = [f"<{' '.join(names if after else tied)}>"]
+            names = [f"<{' '.join(names if shared_tie else tied)}>"]
         tremolo = None if note.alternates else first_of(Tremolo, note.marks)
-        strokes = (
-            f":{min(4 << (value.flags + (tremolo.strokes or _UNMEASURED_STROKES)), 1024)}"
-            if tremolo
-            else ""
-        )
+        strokes = ""
+        if tremolo:
+            # LilyPond names the repeated value: `:32` has three flags, counting the note's.
+            flags = value.flags + (tremolo.strokes or _UNMEASURED_STROKES)
+            strokes = f":{min(4 * 2**flags, SHORTEST.denominator)}"
         beam = _BEAMS.get(note.beams[0], "") if note.beams and not _tremolo_step(note) else ""
         label = f"_{quoted_string(note.sound.label)}" if note.sound.label and has_label else ""
-        return f"{names[0]}{value_name(value)}{strokes}{after}{beam}{marks}{label}"
+        return f"{names[0]}{value_name(value)}{strokes}{shared_tie}{beam}{marks}{label}"
 
     def _head(self, note: StaffNote, index: int, onset: Fraction) -> str:
-        """Return one head of a chord with its tweaks. A drum gets the pitch of its position."""
+        """Return one head with its tweaks. A drum gets the pitch of its line or space."""
         head, marks = note.heads[index], [mark for mark in note.marks if mark.is_on(index)]
-        pitch, clef = head.pitch, self._bars[self._index].staves[note.staff].at(onset).clef
+        pitch, clef = head.pitch, self._bars[self._bar_index].staves[note.staff].at(onset).clef
         if pitch is None or clef == Clef.PERCUSSION:
             # LilyPond's percussion clef has middle C on its middle line.
             degree = head.position + (_MIDDLE_C if clef == Clef.PERCUSSION else MIDDLE_LINES[clef])
-            pitch = Pitch(STEPS[degree % 7], min(max(degree // 7, 0), 8))
+            octave, step = divmod(degree, len(STEPS))
+            pitch = Pitch(STEPS[step], min(max(octave, 0), 8))
         tweaks = ""
         if head.shape in _HEAD_STYLES:
             tweaks += f"\\tweak style #'{_HEAD_STYLES[head.shape]} "
@@ -235,14 +252,24 @@ class VoiceWriter:
         return name
 
     def _tie(self, note: StaffNote, index: int) -> str:
-        """Return the ties of one head. One into another voice is shown as left to ring."""
+        """Return the ties into and out of the head at `index`.
+
+        A tie that the voice's next note does not take up, such as one into another voice, is shown
+        as left to ring.
+        """
         loose = {mark.edge for mark in marks_of(LooseTie, note.marks) if mark.is_on(index)}
-        coming = r"\repeatTie" if "stop" in loose else ""
+        tie_in = r"\repeatTie" if "stop" in loose else ""
         if not note.heads[index].tied_to or note.sound is None:
-            return coming + (r"\laissezVibrer" if "start" in loose else "")
-        after = self._following.get((self._index, note))
-        keys = [tie_key(head) for head in after.sound.heads] if after and after.sound else []
-        return coming + ("~" if tie_key(note.sound.heads[index]) in keys else r"\laissezVibrer")
+            return tie_in + (r"\laissezVibrer" if "start" in loose else "")
+        next_note = self._next_note.get((self._bar_index, note))
+        next_heads = (
+            [tie_key(head) for head in next_note.sound.heads]
+            if next_note and next_note.sound
+            else []
+        )
+        return tie_in + (
+            "~" if tie_key(note.sound.heads[index]) in next_heads else r"\laissezVibrer"
+        )
 
 
 def _in_order(voice: VoiceBar) -> list[StaffNote]:
@@ -294,27 +321,30 @@ def _slur_and_trill_words(
 
 
 def _tremolo_step(note: StaffNote) -> Value | None:
-    """Return the value of each stroke of a tremolo between two notes.
+    """Return the value at which the two notes of a tremolo alternate, such as a 32nd.
 
-    Return None if the note is in no such tremolo, or its strokes do not come out even.
+    Return None if the note is not one of two that alternate, or if its length holds no whole number
+    of alternations.
     """
     tremolo = first_of(Tremolo, note.marks) if note.alternates else None
     if not tremolo:
         return None
-    step = Fraction(1, 4 << (note.value.flags + max(tremolo.strokes, 1)))
-    return Value(step) if (note.value.duration / 2 / step).denominator == 1 else None
+    flags = note.value.flags + max(tremolo.strokes, 1)
+    step = Fraction(1, 4 * 2**flags)
+    alternations = note.value.duration / (2 * step)
+    return Value(step) if alternations.denominator == 1 else None
 
 
 def _tuplet_start(
     written: WrittenBar, tuplet: Tuplet, ratios: Ratios, link: TupletLink | None
 ) -> str:
     """Return the words that open a tuplet. It has a `link` if it crosses a barline."""
-    ratio, look = link.ratio if link else tuplet.ratio, written.look_of(tuplet)
+    ratio, appearance = link.ratio if link else tuplet.ratio, written.look_of(tuplet)
     inside = written.notes[tuplet.first : tuplet.last + 1]
     tweaks = f"\\tweak bracket-visibility ##{'t' if link or written.has_bracket(tuplet) else 'f'} "
     if not link and all(is_hidden(note.marks) for note in inside):
         tweaks = r"\tweak stencil ##f \tweak TupletNumber.stencil ##f "
-    elif look and not look.shows_number:
+    elif appearance and not appearance.shows_number:
         tweaks += r"\tweak TupletNumber.stencil ##f "
     elif ratios == Ratios.WITH_VALUE:
         halvings = ratio.unit.denominator.bit_length() - ratio.unit.numerator.bit_length()

@@ -1,4 +1,8 @@
-"""Writes tempos for LilyPond: metronome marks, equations, gradual tempos, and MIDI's speed."""
+"""Writes tempos for LilyPond: metronome marks, equations, gradual tempos, and MIDI's speed.
+
+An equation is the sign of a metric modulation, such as quarter = dotted quarter. A ramp is a
+gradual tempo.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -18,7 +22,7 @@ def shared_tempo_events(
 ) -> TimedWords:
     """Return the marks and the speeds, before `end`, of a score whose voices share `tempos`.
 
-    Those that are not among the `printed` ones only set the speed.
+    A tempo that is not among the `printed` ones only sets the speed of the MIDI.
     """
     events: TimedWords = defaultdict(list)
     # LilyPond's MIDI has only whole numbers of quarters a minute.
@@ -36,7 +40,10 @@ def shared_tempo_events(
 
 
 def own_tempo_events(tempos: Iterable[Tempo], end: Fraction) -> TimedWords:
-    """Return the marks of one staff in polytempo, where the scaled notes make the speeds."""
+    """Return the printed tempo marks of one staff, where voices have different tempos.
+
+    They set no speed, since the lengths of the notes are scaled instead.
+    """
     return {
         tempo.onset: [f"<>^\\markup {_tempo_markup(tempo)}"]
         for tempo in tempos
@@ -55,6 +62,7 @@ def ramp_events(clock: Clock, end: Fraction, voices: Sequence[Voice]) -> TimedWo
     events: TimedWords = defaultdict(list)
     for ramp in ramps_of(clock, end, voices):
         start = ramp.tempo.onset
+        # Nothing can be attached to the very end, so a line that lasts until then stops before it.
         stop = ramp.end if ramp.end < end else max(last_moment(end), (start + end) / 2)
         events[start].append(
             _line_start(ramp, shows_arrival=bool(ramp.tempo.reaches) or ramp.end == end)
@@ -64,7 +72,11 @@ def ramp_events(clock: Clock, end: Fraction, voices: Sequence[Voice]) -> TimedWo
 
 
 def _line_start(ramp: TempoRamp, *, shows_arrival: bool) -> str:
-    """Return the start of a gradual tempo's line, with any word and the tempo that it reaches."""
+    """Return the start of a gradual tempo's line.
+
+    It begins with "accel." or "rit." unless the score says that already. With `shows_arrival`, it
+    ends with the tempo that is reached.
+    """
     tweaks = {"left.text": f'\\markup \\italic "{ramp.word} "', "left-broken.text": "##f"}
     if ramp.is_worded:
         tweaks.clear()

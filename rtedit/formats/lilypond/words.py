@@ -33,7 +33,7 @@ _CLEFS = {
     Clef.MEZZO_SOPRANO: "mezzosoprano",
     Clef.BARITONE_F: "varbaritone",
 }
-"""The clefs whose names are not rtedit's own."""
+"""LilyPond's names for the clefs that rtedit calls something else."""
 
 
 def quoted_string(words: str) -> str:
@@ -63,7 +63,7 @@ def accidental_tweak(pitch: Pitch) -> str:
 
 
 def value_name(value: Value) -> str:
-    """Return a value such as `8.`. One shorter than `SHORTEST` is that value, scaled down."""
+    """Return a note value such as `8.`. One below `SHORTEST` is scaled: a 2048th is `1024*1/2`."""
     base = max(value.base, SHORTEST)
     name = {2: r"\breve", 4: r"\longa"}.get(base.numerator, str(base.denominator))
     scaled = f"*{value.base / base}" if base != value.base else ""
@@ -75,7 +75,7 @@ def clef_words(clef: Clef) -> str:
 
 
 def key_words(key: int) -> str:
-    """Return the key signature of so many sharps, or if negative so many flats."""
+    """Return the command for a key signature: `key` is 2 for two sharps, and -2 for two flats."""
     return f"\\key {_KEYS[key + 7]} \\major"
 
 
@@ -112,7 +112,10 @@ def measure_length_words(length: Fraction) -> str:
 
 
 def _counting_words(signature: Signature) -> list[str]:
-    """Set a signature's length. LilyPond warns of 3/12, so that is 3/8 with a shorter bar."""
+    """Return the commands that set the bar's length. LilyPond warns of 3/12, so it gets 3/8.
+
+    The bar is then shortened to its true length.
+    """
     words = [f"\\time {signature.numerator}/{power_below(signature.denominator)}"]
     if not is_power_of_two(signature.denominator):
         words.append(measure_length_words(signature.duration))
@@ -120,6 +123,7 @@ def _counting_words(signature: Signature) -> list[str]:
 
 
 def _term_list(term: SignatureTerm) -> str:
+    """Return one fraction of a signature as a Scheme list: 3+2/8 is `(3 2 8)`."""
     return f"({' '.join(map(str, term.counts))} {term.denominator})"
 
 

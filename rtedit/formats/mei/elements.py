@@ -1,4 +1,8 @@
-"""MEI's names as lxml spells them, and helpers that find, measure and remove its elements."""
+"""MEI's names as lxml spells them, and helpers that find, measure and remove its elements.
+
+A layer is one voice of a staff in one measure. A span, such as <tupletSpan>, stands outside the
+layers and names its notes by their ids.
+"""
 
 from fractions import Fraction
 
@@ -29,7 +33,8 @@ def duration_of(element: _Element) -> Fraction:
     if element.tag in _EVENTS:
         text = element.get("dur", "")
         value = NAMED_VALUES.get(text) or whole_number(text, 4) or 4
-        return Fraction(2 - Fraction(1, 2 ** whole_number(element.get("dots"), 0)), value)
+        dots = whole_number(element.get("dots"), 0)
+        return (2 - Fraction(1, 2**dots)) / value
     inside = sum(map(duration_of, element), Fraction(0))
     if element.tag == f"{MEI}tuplet":
         actual = whole_number(element.get("num"), 3) or 3
@@ -60,7 +65,7 @@ def span_ends(span: _Element, named: ElementsById) -> tuple[_Element | None, _El
 
 
 def is_in_own_tuplet(note: _Element, span: _Element) -> bool:
-    """Return whether a <tuplet> around a note says what a <tupletSpan> on it says again."""
+    """Return whether a note is already inside a <tuplet> with the same `num` as a <tupletSpan>."""
     return any(
         tuplet.get("num") == span.get("num") for tuplet in note.iterancestors(f"{MEI}tuplet")
     )

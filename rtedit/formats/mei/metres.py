@@ -1,4 +1,8 @@
-"""Gives MEI's open, mixed and fractional metres a plain stand-in, which names the true one."""
+"""Gives a plain stand-in to each MEI metre that converter21 cannot read.
+
+A mixed metre such as 2/4+3/8 becomes 7/8, and a fractional one such as 2.5/4 becomes 5/8. The true
+metre goes into the attribute `METRE`, which also marks an open metre.
+"""
 
 from lxml import etree
 from lxml.etree import _Element
@@ -28,7 +32,10 @@ def simplify_metres(score: _Element) -> None:
 
 
 def _set_stand_in(element: _Element, prefix: str, text: str) -> None:
-    """Give an element a plain metre as long as `text`, in the attributes with this prefix."""
+    """Give an element a plain metre of the same length as the metre in `text`.
+
+    `prefix` begins the names of its `count` and `unit` attributes.
+    """
     try:
         signature = Signature.parse(text)
     except RteditError as error:

@@ -32,7 +32,7 @@ def read(data: bytes, warn: Warn) -> Score:
 
 
 def pieces(data: bytes, warn: Warn) -> list[StoredPiece]:
-    """List the movements of an MEI file: each <score> or <part> with measures, outside the head."""
+    """List an MEI file's movements: each <score> or <part> with measures, outside <meiHead>."""
     if len(data) > MAX_BYTES:
         raise RteditError(f"the file is larger than the limit of {MAX_BYTES // 2**20} MB for MEI")
     root = parse_xml(data, warn)
@@ -54,6 +54,7 @@ def pieces(data: bytes, warn: Warn) -> list[StoredPiece]:
 
 
 def _label(score: _Element) -> str:
+    """Return the label of a score, or else of the nearest movement around it that has one."""
     owners = (score, *score.iterancestors(f"{MEI}mdiv"))
     return next(filter(None, (owner.get("label") for owner in owners)), "")
 
@@ -71,7 +72,7 @@ def _read_score(source: _Element, warn: Warn) -> Score:
     for name in _UNREAD_ELEMENT.findall(" ".join(complaints)):
         if name not in _LAYOUT:
             losses.add(_NAMES.get(name, f"<{name}>"))
-    # A short staff is filled with silence, which goes without saying.
+    # A short staff is filled with silence, which is not worth a warning.
     report_complaints(
         [text for text in complaints if not re.search("unprocessed <|is short by", text)], warn
     )

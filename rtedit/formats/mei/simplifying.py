@@ -1,6 +1,7 @@
 """Rewrites an MEI score in the plain forms that converter21 reads rightly, and checks its numbers.
 
-MEI has several ways to say most things. Each step here changes the score in place.
+MEI has several ways to say most things. Each step here changes the score in place. A layer is one
+voice of a staff in one measure, and a space is an invisible rest.
 """
 
 from fractions import Fraction
@@ -96,7 +97,7 @@ def _complete_staves(score: _Element) -> None:
     defined = set()
     for staff_def in score.iter(f"{MEI}staffDef"):
         if staff_def.get("n") not in defined and not staff_def.get("trans.semi"):
-            # Or a staff that is labelled "Trumpet" would be taken for one in B flat.
+            # Without this, a staff that is labelled "Trumpet" would be taken for one in B flat.
             staff_def.attrib.update({"trans.semi": "0", "trans.diat": "0"})
         defined.add(staff_def.get("n"))
     for measure in score.iter(f"{MEI}measure"):
@@ -123,7 +124,10 @@ def _unwrap_grace_groups(score: _Element) -> None:
 
 
 def _give_spaces_lengths(score: _Element) -> None:
-    """Share out, among its spaces with no length, what a layer lacks of the complete layers."""
+    """Give lengths to the spaces that have none, so that their layer fills the measure.
+
+    The measure's length is the commonest one among its layers that have no such spaces.
+    """
     for measure in score.iter(f"{MEI}measure"):
         layers = {
             layer: [space for space in layer.iter(f"{MEI}space") if not space.get("dur")]
@@ -136,15 +140,18 @@ def _give_spaces_lengths(score: _Element) -> None:
             layer: spaces for layer, spaces in layers.items() if layer.find(".//*[@tuplet]") is None
         }
         lengths = (duration_of(layer) for layer, spaces in layers.items() if not spaces)
-        length = max(multimode(filter(None, lengths)), default=Fraction(0))
+        bar_length = max(multimode(filter(None, lengths)), default=Fraction(0))
         for layer, spaces in layers.items():
-            lack = max(length - duration_of(layer), Fraction(0))
-            if spaces and length and is_power_of_two(lack.denominator):
+            lack = max(bar_length - duration_of(layer), Fraction(0))
+            if spaces and bar_length > 0 and is_power_of_two(lack.denominator):
                 _share_out(lack, spaces)
 
 
 def _share_out(length: Fraction, spaces: list[_Element]) -> None:
-    """Make some spaces last `length` in all: equally if note values allow, or else the first."""
+    """Make some spaces last `length` in all.
+
+    They share it equally if note values allow that, and otherwise the first takes it all.
+    """
     shares = [length / len(spaces)] * len(spaces)
     if not is_power_of_two(shares[0].denominator):
         shares = [length] + [Fraction(0)] * (len(spaces) - 1)
@@ -176,12 +183,12 @@ def _put_ties_on_notes(score: _Element, named: ElementsById) -> None:
     accidentals: dict[object, str | None] = {}
     for staff in score.iter(f"{MEI}staff"):
         for note in staff.iter(f"{MEI}note"):
-            place = staff.get("n"), note.get("pname"), note.get("oct")
-            held = accidentals.get(place)
-            if held and note in stops and not _accidental(note):
-                note.set("accid.ges", held)
+            pitch = staff.get("n"), note.get("pname"), note.get("oct")
+            tied_accidental = accidentals.get(pitch)
+            if tied_accidental and note in stops and not _accidental(note):
+                note.set("accid.ges", tied_accidental)
             if note in starts:
-                accidentals[place] = _accidental(note)
+                accidentals[pitch] = _accidental(note)
                 note.set("tie", "m" if note in stops else "i")
             elif note in stops:
                 note.set("tie", "t")
@@ -225,7 +232,7 @@ def _chord_or_self(note: _Element) -> _Element:
 def _wrap_in_beam(first: _Element, last: _Element) -> bool:
     """Beam the notes from one to another, and return whether that could be done.
 
-    It can if they are the ends of a run of siblings.
+    It cannot if the beam would take in only a part of a tuplet or of another beam.
     """
     first, last = _chord_or_self(first), _chord_or_self(last)
     beam = enclosing(first, "beam")
@@ -233,6 +240,7 @@ def _wrap_in_beam(first: _Element, last: _Element) -> bool:
         return True
     parent = next(outer for outer in first.iterancestors() if outer in last.iterancestors())
     indices = []
+    # Climb from each end to a child of `parent`. An end must be at that edge of all that holds it.
     for end, side in ((first, 0), (last, -1)):
         while (above := parent_of(end)) is not parent:
             if above[side] is not end:
@@ -248,32 +256,40 @@ def _wrap_in_beam(first: _Element, last: _Element) -> bool:
 
 
 def _count_staff_shifts(score: _Element) -> None:
-    """Say how far below its own staff a note is, where it or what holds it names another."""
+    """Give each cross-staff note or rest a `STAFF_SHIFT`: how many staves down it is written.
+
+    The other staff is named by the `staff` attribute of the note, or of an element around it.
+    """
     names = dict.fromkeys(staff_def.get("n") for staff_def in score.iter(f"{MEI}staffDef"))
-    ranks = {name: rank for rank, name in enumerate(names)}
+    indices = {name: index for index, name in enumerate(names)}
     for staff in score.iter(f"{MEI}staff"):
         for note in staff.iter(f"{MEI}note", f"{MEI}rest"):
             note.attrib.pop(STAFF_SHIFT, None)
             given = (holder.get("staff", "").split() for holder in (note, *note.iterancestors()))
-            own, other = staff.get("n"), next(filter(None, given), [""])[0]
-            if own != other and own in ranks and other in ranks:
-                note.set(STAFF_SHIFT, str(ranks[other] - ranks[own]))
+            home, written_on = staff.get("n"), next(filter(None, given), [""])[0]
+            if home != written_on and home in indices and written_on in indices:
+                note.set(STAFF_SHIFT, str(indices[written_on] - indices[home]))
 
 
 def _place_syllables(score: _Element) -> None:
-    """Give a syllable its place in its word where only the dashes, `con="d"`, tell that."""
-    is_open: dict[tuple[str | None, ...], bool] = {}
+    """Set `wordpos` to i(nitial), m(edial) or t(erminal) on the syllables that lack it.
+
+    A word goes on after a syllable that has `con="d"` (a dash) or ends in a hyphen.
+    """
+    is_inside_word: dict[tuple[str | None, ...], bool] = {}
     for syllable in score.iterfind(f".//{MEI}layer//{MEI}syl"):
         staff, layer, verse = (enclosing(syllable, tag) for tag in ("staff", "layer", "verse"))
         if verse is not None and not verse.get("n"):
             verse.set("n", str(1 + len(list(verse.itersiblings(f"{MEI}verse", preceding=True)))))
-        line = tuple("1" if item is None else item.get("n", "1") for item in (staff, layer, verse))
+        lyric_line = tuple(
+            "1" if item is None else item.get("n", "1") for item in (staff, layer, verse)
+        )
         text = (syllable.text or "").strip()
         goes_on = syllable.get("con") == "d" or text.endswith("-")
-        if not syllable.get("wordpos") and (goes_on or is_open.get(line)):
+        if not syllable.get("wordpos") and (goes_on or is_inside_word.get(lyric_line)):
             if goes_on:
-                syllable.set("wordpos", "m" if is_open.get(line) else "i")
+                syllable.set("wordpos", "m" if is_inside_word.get(lyric_line) else "i")
             else:
                 syllable.set("wordpos", "t")
             syllable.text = text.strip("-") or syllable.text
-        is_open[line] = syllable.get("wordpos") in ("i", "m")
+        is_inside_word[lyric_line] = syllable.get("wordpos") in ("i", "m")

@@ -15,29 +15,30 @@ from rtedit.rhythm.warning_list import Losses
 _NUMBERS = ("mm", "midi.bpm", "midi.mspb")
 """The attributes for printed beats a minute, played quarters a minute, and microseconds a quarter.
 """
+_MICROSECONDS_IN_A_MINUTE = 60_000_000
 
 
 def simplify_tempos(score: _Element, named: ElementsById, losses: Losses) -> None:
     """Rewrite a score's tempos in place.
 
-    The tempo of a <scoreDef> starts with the next measure, unless that begins with its own.
+    The tempo of a <scoreDef> starts with the next measure, unless a <tempo> opens that measure.
     """
-    unit, waiting = 4, None
+    unit, pending_tempo = 4, None
     for element in list(score.iter(f"{MEI}scoreDef", f"{MEI}measure")):
         if element.tag == f"{MEI}scoreDef":
             units = (item.get("meter.unit") or item.get("unit") for item in element.iter(f"{MEI}*"))
             unit = whole_number(next(filter(None, units), None), unit) or unit
-            waiting = _take_tempo(element, unit, losses) or waiting
+            pending_tempo = _take_tempo(element, unit, losses) or pending_tempo
             continue
         for mark in element.findall(f".//{MEI}tempo"):
             tempo = _take_tempo(mark, unit, losses) or tempo_in_words(_words(mark))
             if _opens_measure(mark, element):
-                tempo, waiting = tempo or waiting, None
+                tempo, pending_tempo = tempo or pending_tempo, None
             _set_tempo(mark, tempo)
             _move_to_note(mark, named.get(mark.attrib.pop("startid", "")))
-        if waiting:
-            _set_tempo(etree.SubElement(element, f"{MEI}tempo"), waiting)
-        waiting = None
+        if pending_tempo:
+            _set_tempo(etree.SubElement(element, f"{MEI}tempo"), pending_tempo)
+        pending_tempo = None
 
 
 def _take_tempo(element: _Element, unit: int, losses: Losses) -> Tempo | None:
@@ -47,17 +48,19 @@ def _take_tempo(element: _Element, unit: int, losses: Losses) -> Tempo | None:
     printed and the played speed differ by 1% or more, the played one wins.
     """
     texts = [element.attrib.pop(name, "") for name in _NUMBERS]
-    printed, heard, microseconds = (max(decimal_of(text) or 0, 0) for text in texts)
-    heard = heard or (Fraction(60_000_000) / microseconds if microseconds else 0)
+    printed, played, microseconds = (max(decimal_of(text) or 0, 0) for text in texts)
+    if microseconds and not played:
+        played = Fraction(_MICROSECONDS_IN_A_MINUTE) / microseconds
     name = element.get("mm.unit", "")
     value = NAMED_VALUES.get(name) or min(max(whole_number(name, unit), 1), 2048)
     dots = min(max(whole_number(element.get("mm.dots"), 0), 0), 4)
     beat = (2 - Fraction(1, 2**dots)) / value
-    if printed and (not heard or abs(printed * beat * 4 / heard - 1) < 0.01):
+    printed_quarters = printed * beat * 4
+    if printed and (not played or abs(printed_quarters / played - 1) < 0.01):
         return Tempo(Fraction(printed), beat)
-    if any(texts) and not heard:
+    if any(texts) and not played:
         losses.add("a tempo that is no number", f"line {element.sourceline}")
-    return Tempo(Fraction(heard)) if heard else None
+    return Tempo(Fraction(played)) if played else None
 
 
 def _words(mark: _Element) -> str:
@@ -83,7 +86,10 @@ def _set_tempo(mark: _Element, tempo: Tempo | None) -> None:
 
 
 def _move_to_note(mark: _Element, note: _Element | None) -> None:
-    """Put a tempo on the note that it names, if any. converter21 would take it for a dynamic."""
+    """Move a tempo into the attributes of the `note` that its `startid` named, if there is one.
+
+    converter21 would take a <tempo> with a `startid` for a dynamic.
+    """
     if note is not None:
         note = next(note.iterancestors(f"{MEI}chord"), note)
         note.set("m21Tempo", _words(mark))

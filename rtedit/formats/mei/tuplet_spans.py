@@ -23,7 +23,10 @@ _MOST_MEASURES = 32
 
 
 def wrap_tuplet_spans(score: _Element, named: ElementsById) -> None:
-    """Put each note of such a span in a <tuplet> of its own, marked if it is at an end."""
+    """Replace each span that crosses a barline by a separate <tuplet> around each of its notes.
+
+    The first and the last are marked with `TUPLET_EDGE`, so that they are read as one tuplet.
+    """
     for span in score.findall(f".//{MEI}tupletSpan"):
         first, last = span_ends(span, named)
         if first is None or last is None or enclosing(first, "layer") is enclosing(last, "layer"):

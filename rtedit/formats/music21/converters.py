@@ -25,7 +25,10 @@ MAX_BEATS = 128
 NO_WORDS = "\ufffc"
 """The text of an MEI tempo that has only a number, since converter21 skips an empty one."""
 TUPLET_EDGE = "tupletEdge"
-"""The attribute of a fragment of an MEI tuplet: "start", "stop", or empty for one in between."""
+"""An attribute of the one-note <tuplet>s into which an MEI tuplet over a barline is split.
+
+It is "start" on the first, "stop" on the last, and empty on those between.
+"""
 _COMPLAINTS_SHOWN = 3
 
 abc2xml: Any = import_module("converter21.abc.abc2xml")
@@ -77,7 +80,7 @@ class _KernFile(_humdrum.HumdrumFile):  # type: ignore[misc]
         return super()._convertSystemMeasure(line)
 
     def _myMetronomeMarkInit(self, text: Any = None, number: Any = None, **more: Any) -> Any:
-        """Mark a tempo's number as implicit only if music21 made it up. converter21 marks all."""
+        """Mark a tempo's number as implicit only if music21 made it up, and not always."""
         mark = super()._myMetronomeMarkInit(text, number, **more)
         mark.numberImplicit = number is None
         return mark
@@ -94,7 +97,7 @@ class _KernFile(_humdrum.HumdrumFile):  # type: ignore[misc]
                     measure.timeSignature = _with_metre(measure.timeSignature, text)
 
     def sections(self) -> KernSections:
-        """Find the labels of the sections. An expansion list, such as `*>[A,B]`, is none."""
+        """Find the labels of the sections. An order of play, such as `*>[A,B]`, is no label."""
         starts, end = [], Fraction(0)
         for line in self.lines():
             end = max(end, whole_notes(line.durationFromStart))
@@ -112,7 +115,7 @@ class _MeiReader(_mei.MeiReader):  # type: ignore[misc]
         return super().measureFromElement(*arguments)
 
     def layerFromElement(self, *arguments: Any, **options: Any) -> Any:
-        """Put a layer's clef after one that a definition gives for the same time."""
+        """Put a layer's clef after one that a <staffDef> gives for the same time."""
         items = super().layerFromElement(*arguments, **options)
         for _, item in items:
             if "Clef" in item.classes:
@@ -125,7 +128,7 @@ class _MeiReader(_mei.MeiReader):  # type: ignore[misc]
         return _with_metre(made, text) if text else made
 
     def tupletFromElement(self, element: Any) -> Any:
-        """Let a tuplet that crosses a barline start and stop only at its marked fragments."""
+        """Let a tuplet that crosses a barline start and stop only where `TUPLET_EDGE` says."""
         members = super().tupletFromElement(element)
         if (edge := element.get(TUPLET_EDGE)) is not None:
             tuplets = [note.duration.tuplets[-1] for note in members if note.duration.tuplets]
@@ -159,11 +162,11 @@ class _MeiReader(_mei.MeiReader):  # type: ignore[misc]
         return mark
 
 
-def _with_metre(time: Any, text: str) -> Any:
-    """Note a true metre on a time signature, or on a new one if `time` is None."""
-    time = m21.meter.TimeSignature() if time is None else time
-    time.editorial[METRE] = text
-    return time
+def _with_metre(time_signature: Any, text: str) -> Any:
+    """Store a metre such as 2.5/4 on its plain stand-in, which is made if it is None."""
+    time_signature = m21.meter.TimeSignature() if time_signature is None else time_signature
+    time_signature.editorial[METRE] = text
+    return time_signature
 
 
 def _with_staff_shift(note: Any, element: Any) -> Any:

@@ -35,8 +35,9 @@ _LINE_NUMBERS = 16
 class SpannerEnds:
     """The marks for the ends of some streams' slurs and lines, by the `id` of their objects.
 
-    music21 keeps such a spanner apart from the notes. `on_notes` holds the note marks for each
-    note. `before` and `after` hold the bar marks for where an object begins and where it ends.
+    music21 calls a slur or a line a spanner, and keeps it apart from the notes. `on_notes` holds
+    the marks that go on a note, such as a slur's ends. `before` and `after` hold the bar marks,
+    such as a hairpin's ends, that stand where an object begins and where it ends.
     """
 
     def __init__(self, streams: list[Any]) -> None:
@@ -45,9 +46,9 @@ class SpannerEnds:
         self.after: dict[int, list[BarMark]] = defaultdict(list)
         # A spanner may be in the bundles of several of the streams.
         spanners = (spanner for stream in streams for spanner in stream.spannerBundle)
-        found = {id(spanner): spanner for spanner in spanners if len(spanner)}
-        for rank, spanner in enumerate(found.values()):
-            self._add(spanner, 1 + rank % _LINE_NUMBERS)
+        distinct = {id(spanner): spanner for spanner in spanners if len(spanner)}
+        for index, spanner in enumerate(distinct.values()):
+            self._add(spanner, 1 + index % _LINE_NUMBERS)
 
     def _add(self, spanner: Any, number: int) -> None:
         """Note the two ends of one spanner, paired by `number`. An unknown kind is skipped."""
@@ -67,7 +68,8 @@ class SpannerEnds:
         elif "DynamicWedge" in classes:
             line = in_bar.Hairpin("start", number, crescendo="Crescendo" in classes, placement=side)
         elif "Ottava" in classes:
-            octaves = _OCTAVES[spanner.type[:-2]] * (1 if spanner.type.endswith("a") else -1)
+            direction = 1 if spanner.type.endswith("a") else -1  # As in 8va and 8vb.
+            octaves = direction * _OCTAVES[spanner.type[:-2]]
             line = in_bar.OctaveLine("start", number, octaves=octaves)
         elif "PedalMark" in classes:
             line = in_bar.Pedal("start", line="Line" in getattr(spanner.pedalForm, "name", ""))
@@ -88,7 +90,7 @@ class SpannerEnds:
 def note_marks(
     note: Any, spanners: SpannerEnds, report_loss: Callable[[str], None]
 ) -> Iterator[NoteMark]:
-    """Yield the marks of a whole note, chord or rest, and report the class of any other sign."""
+    """Yield the marks that a note, chord or rest has as a whole, and report unknown signs."""
     yield from spanners.on_notes.get(id(note), ())
     for sign in (*note.articulations, *note.expressions):
         classes = sign.classes
@@ -138,11 +140,11 @@ def head_marks(member: Any, note: Any) -> Iterator[NoteMark]:
         and member.pitch.accidental
         and member.pitch.accidental.displayStyle != "normal"
     ):
-        yield on_note.Accidental(True)
+        yield on_note.Accidental(parentheses=True)
 
 
 def label_of(note: Any) -> Any:
-    """Return the lyric that is a sound's label, or None.
+    """Return the lyric that holds a sound's label (a name such as a drum syllable), or None.
 
     It is the lyric that is named `LABEL`, or else the first lyric of a single unpitched note.
     """
@@ -174,8 +176,8 @@ def bar_mark(element: Any) -> BarMark | None:
     if "Repeat" in classes:
         if element.direction == "start":
             return in_bar.Repeat("start")
-        return in_bar.Repeat("stop", min(element.times or 2, 999)) if element.offset else None
-    if "Barline" in classes and element.offset:
+        return in_bar.Repeat("stop", min(element.times or 2, 999)) if element.offset != 0 else None
+    if "Barline" in classes and element.offset != 0:
         style = _BARLINES.get(element.type, element.type)
         return in_bar.Barline(style) if style in get_args(in_bar.BarlineStyle) else None  # type: ignore[arg-type]
     return None

@@ -30,7 +30,7 @@ def add_note_marks(note: Any, marks: Iterable[NoteMark]) -> None:
     """Put marks on music21's note, chord or rest. Slurs and lines are left to `spanners_of`."""
     members = getattr(note, "notes", [note])
     for mark in marks:
-        own = [member for index, member in enumerate(members) if mark.is_on(index)]
+        marked_members = [member for index, member in enumerate(members) if mark.is_on(index)]
         match mark:
             case on_note.Articulation(name) if name in ARTICULATIONS:
                 note.articulations.append(
@@ -56,13 +56,13 @@ def add_note_marks(note: Any, marks: Iterable[NoteMark]) -> None:
             case on_note.Lyric(text, syllabic, verse):
                 note.lyrics.append(m21.note.Lyric(text, verse, applyRaw=True, syllabic=syllabic))
             case on_note.Hidden():
-                for hidden in [note] if mark.head is None else own:
+                for hidden in [note] if mark.head is None else marked_members:
                     hidden.style.hideObjectOnPrint = True
             case on_note.Notehead(shape, parentheses) if not note.isRest:
-                for member in own:
+                for member in marked_members:
                     member.notehead, member.noteheadParenthesis = shape, parentheses
             case on_note.Accidental(parentheses):
-                for pitch in (member.pitch for member in own if member.isNote):
+                for pitch in (member.pitch for member in marked_members if member.isNote):
                     pitch.accidental = pitch.accidental or m21.pitch.Accidental("natural")
                     pitch.accidental.displayStatus, pitch.accidental.displayType = True, "always"
                     pitch.accidental.displayStyle = "parentheses" if parentheses else "normal"
@@ -107,7 +107,7 @@ def barline_of(mark: BarMark) -> Any:
 
 
 def spanners_of(ends: Iterable[LineEnd[Any]]) -> Iterator[Any]:
-    """Yield a spanner for each pair of ends. An end's place is the object that it stands on."""
+    """Yield music21's slur or line for each pair of ends, whose places are music21's objects."""
     for (mark, _, first), (_, _, last) in pair_line_ends(ends):
         match mark:
             case on_note.Slur():

@@ -12,9 +12,10 @@ _SYMBOLS = {"common": TimeSymbol.COMMON, "cut": TimeSymbol.CUT}
 
 
 def time_signature(signature: Signature, symbol: TimeSymbol | None = None) -> Any:
-    """Return music21's signature. For a fractional or open metre it is a plain one as long.
+    """Return music21's time signature.
 
-    The true metre is then noted in its `editorial`, where `metre_of` finds it.
+    An open metre, or a fractional one such as 2.5/4, gets a plain signature of the same length. The
+    true metre is then noted in its `editorial`, where `metre_of` finds it.
     """
     is_open = symbol == TimeSymbol.OPEN
     if is_open or is_fractional(signature):
@@ -33,11 +34,11 @@ def metre_of(time: Any) -> tuple[Signature | None, TimeSymbol | None]:
     """Return the signature and the symbol of music21's object. Open metre has no signature."""
     if time is None:
         return None, None
-    given = time.editorial.get(METRE) if time.hasEditorialInformation else None
-    if given == OPEN_METRE or "SenzaMisuraTimeSignature" in time.classes:
+    true_metre = time.editorial.get(METRE) if time.hasEditorialInformation else None
+    if true_metre == OPEN_METRE or "SenzaMisuraTimeSignature" in time.classes:
         return None, TimeSymbol.OPEN
-    if given:
-        return Signature.parse(given), None
+    if true_metre:
+        return Signature.parse(true_metre), None
     runs = groupby(time.displaySequence, lambda fraction: fraction.denominator)
     terms = [
         SignatureTerm(tuple(fraction.numerator for fraction in run), unit) for unit, run in runs

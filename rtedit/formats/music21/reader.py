@@ -1,7 +1,8 @@
 """Makes a score of a music21 stream, with its nested tuplets intact.
 
 The stream is first copied into `ImportedPart`s, note by note with exact times. `rtedit.importing`
-then builds the trees, as it does for MusicXML. What music21 calls a part is one staff.
+then builds the trees, as it does for MusicXML. What music21 calls a part is one staff. A head is
+one note of a chord, a single note or a rest.
 """
 
 from collections import defaultdict
@@ -48,7 +49,7 @@ _GRACE_VALUES = {name: base for base, name in TYPES.items() if Fraction(1, 1024)
 
 
 def from_stream(stream: Any, warn: Warn, losses: Losses | None = None) -> Score:
-    """Return the score of a stream, and warn first of all that is left out.
+    """Return the score of a stream. The first warning lists what is left out.
 
     `losses` holds what was already left out in making the stream.
     """
@@ -71,7 +72,7 @@ def score_of_stream(stream: Any, warn: Warn, losses: Losses) -> Score:
         if len(stream.scores) > 1:
             warn(f"this holds {len(stream.scores)} pieces; only the first is opened")
         stream = stream.scores.first() or m21.stream.Score()
-    details = stream.metadata or m21.metadata.Metadata()
+    metadata = stream.metadata or m21.metadata.Metadata()
     stream = _at_sounding_pitch(stream)
     staves = list(stream.getElementsByClass("Part")) or [stream]
     staves = [staff if staff.hasMeasures() else staff.makeMeasures().makeTies() for staff in staves]
@@ -81,20 +82,20 @@ def score_of_stream(stream: Any, warn: Warn, losses: Losses) -> Score:
     for number, (_, run) in enumerate(
         groupby(staves, lambda staff: id(_part_owner(staff, joined))), 1
     ):
-        own = list(run)[:MAX_STAVES]
-        part = ImportedPart(_part_of(own, groups, joined, f"P{number}"), staves=[])
+        part_staves = list(run)[:MAX_STAVES]
+        part = ImportedPart(_part_of(part_staves, groups, joined, f"P{number}"), staves=[])
         parts.append(part)
-        for staff in own:
-            _StreamStaffReader(part, staff, len(own), spanners, losses).read()
+        for staff in part_staves:
+            _StreamStaffReader(part, staff, len(part_staves), spanners, losses).read()
     warnings = WarningList()
     for number, part in enumerate(parts, 1):
         title = part_title(part.part.name, number, len(parts))
         warn_at = partial(warnings.add_to_part, part=title)
         mend_tuplets(part, warn_at)
         complete_ties(part, warn_at)
-    score = score_of_parts(parts, warnings, details.bestTitle or "", details.composer or "")
+    score = score_of_parts(parts, warnings, metadata.bestTitle or "", metadata.composer or "")
     warnings.tell(warn)
-    return replace(score, rights="\n".join(map(str, details["copyright"])))
+    return replace(score, rights="\n".join(map(str, metadata["copyright"])))
 
 
 def _at_sounding_pitch(stream: Any) -> Any:
@@ -113,7 +114,7 @@ def _at_sounding_pitch(stream: Any) -> Any:
 def _is_one_part(group: Any) -> bool:
     """Return whether a group of staves is one instrument's, such as a piano's.
 
-    It is if it has only `PartStaff`s, or is a brace between whose staves notes cross.
+    It is if it has only `PartStaff`s, or is a brace with cross-staff notes and at most one name.
     """
     if all("PartStaff" in staff.classes for staff in group):
         return True
@@ -124,7 +125,7 @@ def _is_one_part(group: Any) -> bool:
 
 
 def _staff_shift(note: Any) -> int:
-    """Return how many staves below its own a note is written."""
+    """Return how many staves below its voice's staff a note is written."""
     return int(note.editorial.get(STAFF_SHIFT, 0)) if note.hasEditorialInformation else 0
 
 
@@ -134,9 +135,9 @@ def _part_owner(staff: Any, joined: Sequence[Any]) -> Any:
 
 
 def _part_of(
-    staves: Sequence[Any], groups: Sequence[Any], joined: Sequence[Any], name: str
+    staves: Sequence[Any], groups: Sequence[Any], joined: Sequence[Any], part_id: str
 ) -> Part:
-    """Return the part with these staves, and with `name` as its id.
+    """Return the part with these staves.
 
     `groups` are all the score's groups of staves, and `joined` those that are one part each.
     """
@@ -159,31 +160,36 @@ def _part_of(
             )
             for group in sorted(around, key=len, reverse=True)
         ),
-        id=name,
+        id=part_id,
     )
 
 
 class _StreamStaffReader:
-    """A reader that adds one of music21's parts to `part`, as the next of its `staves` staves."""
+    """A reader that adds one of music21's parts to `part`, as its next staff."""
 
     def __init__(
-        self, part: ImportedPart, stream: Any, staves: int, spanners: SpannerEnds, losses: Losses
+        self,
+        part: ImportedPart,
+        stream: Any,
+        staff_count: int,
+        spanners: SpannerEnds,
+        losses: Losses,
     ) -> None:
-        self._staves = staves
-        self._part_of = part
+        self._staff_count = staff_count
+        self._part = part
         self._stream = stream
         self._spanners = spanners
         self._losses = losses
         self._staff = len(part.staves)
-        self._brackets: dict[str, list[ImportedTuplet]] = defaultdict(list)
-        clef, key, self._time, instrument = (
+        self._open_tuplets: dict[str, list[ImportedTuplet]] = defaultdict(list)
+        clef, key, self._time_signature, instrument = (
             stream.recurse().getElementsByClass(kind).first()
             for kind in ("Clef", "KeySignature", "TimeSignatureBase", "Instrument")
         )
         first = stream.getElementsByClass("Measure").first()
         clefs = [] if first is None else first.flatten().getElementsByClass("Clef")
         # Of several clefs before the first note, the last one holds.
-        opening = [found for found in clefs if not found.offset] or [clef]
+        opening = [found for found in clefs if found.offset == 0] or [clef]
         clef = opening[-1]
         self._opening = (*opening, key)
         """The clefs and the key that the staff begins with, which are not changes."""
@@ -196,18 +202,20 @@ class _StreamStaffReader:
         part.staves.append(StaffState(_clef(clef), _key(key), transposition))
 
     def read(self) -> None:
-        """Add the staff's measures, marks and notes. The final barline goes without saying."""
+        """Add the staff's measures, marks and notes. The final barline is implied, and skipped."""
         sources = list(self._stream.getElementsByClass("Measure"))
         for index, source in enumerate(tracked(sources)):
             times = source.getElementsByClass("TimeSignatureBase")
-            self._time = next((time for time in times if not time.offset), self._time)
-            if index == len(self._part_of.measures):
-                signature, symbol = metre_of(self._time)
+            self._time_signature = next(
+                (time for time in times if time.offset == 0), self._time_signature
+            )
+            if index == len(self._part.measures):
+                signature, symbol = metre_of(self._time_signature)
                 measure = ImportedMeasure(
                     signature, implicit=bool(source.paddingLeft), time_symbol=symbol
                 )
-                self._part_of.measures.append(measure)
-            measure = self._part_of.measures[index]
+                self._part.measures.append(measure)
+            measure = self._part.measures[index]
             for mark in self._marks_in(source, measure):
                 is_final = (
                     source is sources[-1]
@@ -217,9 +225,9 @@ class _StreamStaffReader:
                 if not is_final:
                     self._add(measure, mark)
             # Notes that are in no voice count as the first voice's.
-            before = _VOICES_ON_A_STAFF * self._staff
-            self._read_voice(source, str(before + 1), 0, index)
-            for number, voice in enumerate(source.voices, before + 1):
+            voices_above = _VOICES_ON_A_STAFF * self._staff
+            self._read_voice(source, str(voices_above + 1), 0, index)
+            for number, voice in enumerate(source.voices, voices_above + 1):
                 self._read_voice(voice, str(number), voice.offset, index)
 
     def _report_loss(self, kind: str, bar: int) -> None:
@@ -227,7 +235,8 @@ class _StreamStaffReader:
 
     def _add(self, measure: ImportedMeasure, mark: BarMark, *, at_end: bool = False) -> None:
         """Add a mark. One for the whole part, such as a repeat, counts only on its first staff."""
-        if not self._staff or not mark.is_structural or isinstance(mark, ClefChange | KeyChange):
+        is_for_whole_part = mark.is_structural and not isinstance(mark, ClefChange | KeyChange)
+        if self._staff == 0 or not is_for_whole_part:
             measure.marks.append(StaffMark(mark, self._staff, at_end=at_end))
 
     def _marks_in(self, source: Any, measure: ImportedMeasure) -> Iterator[BarMark]:
@@ -266,62 +275,60 @@ class _StreamStaffReader:
 
     def _read_voice(self, voice: Any, name: str, offset: Any, index: int) -> None:
         """Add the notes of a voice that begins `offset` quarters into the measure at `index`."""
-        measure, end = self._part_of.measures[index], None
+        measure, end = self._part.measures[index], None
         for note in voice.notesAndRests.getElementsNotOfClass("Harmony"):
             onset = whole_notes(offset) + whole_notes(voice.elementOffset(note))
             # Offsets are rounded, so the exact sum of the lengths is preferred.
             if end is not None and abs(end - onset) < _ROUNDING:
                 onset = end
             heads = list(self._heads(note, index, onset, name))
-            self._part_of.heads += heads
+            self._part.heads += heads
             end = onset + max((head.duration for head in heads), default=0)
             measure.extent = max(measure.extent, end)
 
     def _staff_of(self, member: Any, bar: int) -> int:
         """Return the index of the staff on which a note is written, within its part."""
         staff = self._staff + _staff_shift(member)
-        if 0 <= staff < self._staves:
+        if 0 <= staff < self._staff_count:
             return staff
         self._report_loss("the crossing of notes to another part's staff", bar)
         return self._staff
 
-    def _heads(
-        self, note: Any, measure: int, onset: Fraction, voice: str
-    ) -> Iterator[ImportedNote]:
+    def _heads(self, note: Any, bar: int, onset: Fraction, voice: str) -> Iterator[ImportedNote]:
         """Yield an `ImportedNote` for a note or a rest, or one for each note of a chord."""
         duration, modification = _duration(note)
-        brackets = _brackets(note, self._brackets[voice], has_length=bool(duration))
+        brackets = _brackets(note, self._open_tuplets[voice], has_length=bool(duration))
         beams = sum(1 for beam in getattr(note, "beams", ()) if beam.type in ("start", "continue"))
         marks = tuple(
-            marks_in.note_marks(note, self._spanners, partial(self._report_loss, bar=measure))
+            marks_in.note_marks(note, self._spanners, partial(self._report_loss, bar=bar))
         )
         grace_look = None
-        if not duration:
+        if duration == 0:
             has_slash = bool(getattr(note.duration, "slash", False))
             grace_look = _GRACE_VALUES.get(note.duration.type), has_slash
-        for rank, member in enumerate(getattr(note, "notes", [note])):
+        for index, member in enumerate(getattr(note, "notes", [note])):
             tie = member.tie.type if member.tie else None
-            own = (mark for mark in marks if not rank or mark.is_for_each_head)
+            shared_marks = (mark for mark in marks if index == 0 or mark.is_for_each_head)
             yield ImportedNote(
-                measure,
+                bar,
                 onset,
                 duration,
                 _sound(member, note),
                 voice,
-                self._staff_of(member, measure),
-                in_chord=rank > 0,
+                self._staff_of(member, bar),
+                in_chord=index > 0,
                 tied_from=tie in ("stop", "continue"),
                 tied_to=tie in ("start", "continue"),
                 modification=modification,
                 brackets=brackets,
                 beams_on=beams,
-                marks=(*own, *marks_in.head_marks(member, note)),
+                marks=(*shared_marks, *marks_in.head_marks(member, note)),
                 grace_look=grace_look,
             )
 
 
 def _duration(note: Any) -> tuple[Fraction, tuple[int, int]]:
-    """Return a note's exact whole notes, and the product `(actual, normal)` of its tuplets."""
+    """Return a note's exact length in whole notes, and its tuplets' ratio `(actual, normal)`."""
     tuplets = note.duration.tuplets
     actual = prod(tuplet.numberNotesActual for tuplet in tuplets)
     normal = prod(tuplet.numberNotesNormal for tuplet in tuplets)

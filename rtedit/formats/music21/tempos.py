@@ -20,7 +20,7 @@ from rtedit.rhythm.tempo_marks import printed_tempos
 _START = "gradualTempo"
 """The key, in the `editorial` of a gradual tempo's words, of the quarters a minute it reaches.
 
-The value is None if it leads to the next tempo.
+The value is None if the gradual tempo arrives at the speed of the next tempo.
 """
 _STEP = "gradualTempoStep"
 """The key that marks, in their `editorial`, the unprinted steps of a gradual tempo."""
@@ -55,7 +55,7 @@ def tempo_objects(score: Score) -> tuple[list[tuple[Fraction, Any]], list[Any]]:
 
 
 def _tempo_marks(tempo: Tempo, *, is_printed: bool) -> Iterator[Any]:
-    """Yield a tempo's marks. An equation also gets an unprinted speed, which MIDI needs."""
+    """Yield a tempo's marks. A metric modulation also gets an unprinted speed, for MIDI."""
     yield _metronome_mark(tempo, is_printed=is_printed and not tempo.equation)
     if tempo.equation:
         _, new_beat = tempo.equation
@@ -74,7 +74,7 @@ def _metronome_mark(tempo: Tempo, *, is_printed: bool) -> Any:
 
 
 def read_gradual(element: Any, onset: Fraction, measure: ImportedMeasure) -> bool:
-    """Add any gradual tempo that an object begins, and return whether it is part of one."""
+    """Return whether an object is part of a gradual tempo, and add that tempo if it begins one."""
     if not element.hasEditorialInformation:
         return False
     if _START in element.editorial:

@@ -1,7 +1,7 @@
 """The music21 library itself, as `m21`, and its names for rtedit's clefs, beams and marks.
 
-music21 prints a notice as it loads only if it cannot find matplotlib, which it requires and which
-is therefore installed with it. The bundle has packaging/stand_ins/matplotlib.py in its place.
+As it loads, music21 prints a notice if it cannot find matplotlib. pip installs the two together,
+and the bundled application has packaging/stand_ins/matplotlib.py instead, so no user sees it.
 """
 
 from fractions import Fraction
@@ -41,7 +41,7 @@ BEAMS = {
     BeamState.FORWARD_HOOK: ("partial", "right"),
     BeamState.BACKWARD_HOOK: ("partial", "left"),
 }
-"""The type and the direction of music21's `BeamState`."""
+"""The type and the direction of music21's `Beam` for each state."""
 TYPES = musicxml.TYPES | {Fraction(4): "longa", Fraction(1, 2048): "2048th"}
 """music21's name for each undotted value, by its length in whole notes."""
 ARTICULATIONS = {
@@ -82,7 +82,7 @@ def whole_notes(quarters: Any) -> Fraction:
 
 
 STAFF_SHIFT = "staffShift"
-"""The key, in a note's `editorial`, of how many staves below its own it is written."""
+"""The key, in a note's `editorial`, of how many staves below its voice's staff it is written."""
 METRE = "trueMetre"
 """The key, in a time signature's `editorial`, of a metre that music21 has no form for.
 

@@ -1,6 +1,7 @@
 """Makes a music21 stream of a score, with its beams, tuplets and accidentals already decided.
 
-Pitches are the sounding ones. In this module a `rank` is a voice's index within its part.
+Pitches are the sounding ones. In this module a `rank` is a voice's index within its part, and a
+head is one note of a chord. A name `made` holds the music21 object that is made for something.
 """
 
 from collections import deque
@@ -42,26 +43,30 @@ def to_stream(score: Score, warn: Warn) -> Any:
     """Return a `music21.stream.Score`, and warn of all that it cannot hold."""
     score = with_shared_tempos(score, "a music21 stream", warn)
     stream, warnings = m21.stream.Score(), WarningList(score)
-    details = m21.metadata.Metadata(title=score.title or None, composer=score.composer or None)
+    metadata = m21.metadata.Metadata(title=score.title or None, composer=score.composer or None)
     if score.rights:
-        details.copyright = score.rights
-    stream.insert(0, details)
+        metadata.copyright = score.rights
+    stream.insert(0, metadata)
     layouts, staves, longest = parts_of(score), [], longest_of(score.voices)
     # The tempos go into the part that lasts longest.
-    leader = next(
+    longest_part = next(
         layout
         for layout in layouts
         if any(score.voices[index] is longest for index in layout.voices)
     )
     for layout in layouts:
-        own = _StreamPartWriter(score, layout, warnings, has_tempos=layout is leader).staves()
-        staves.append(own)
-        for staff in own:
+        part_staves = _StreamPartWriter(
+            score, layout, warnings, has_tempos=layout is longest_part
+        ).staves()
+        staves.append(part_staves)
+        for staff in part_staves:
             stream.insert(0, staff)
-        if len(own) > 1:
-            stream.insert(0, m21.layout.StaffGroup(own, name=layout.name or None, symbol="brace"))
+        if len(part_staves) > 1:
+            stream.insert(
+                0, m21.layout.StaffGroup(part_staves, name=layout.name or None, symbol="brace")
+            )
     for group, first, last in group_spans(layouts):
-        members = [staff for own in staves[first : last + 1] for staff in own]
+        members = [staff for part_staves in staves[first : last + 1] for staff in part_staves]
         stream.insert(
             0,
             m21.layout.StaffGroup(
@@ -91,7 +96,7 @@ class _StreamPartWriter:
         self._links: list[dict[int, TupletLinks]] = []
         """For each voice and bar, the tuplets that cross a barline."""
         self._ends: list[tuple[tuple[Fraction, int, bool], LineEnd[Any]]] = []
-        """The ends of slurs and lines, each after the key that sorts it in time."""
+        """The ends of slurs and lines, each paired with the key that sorts it in time."""
 
     def staves(self) -> list[Any]:
         """Return one of music21's parts for each staff, from the top down."""
@@ -104,21 +109,22 @@ class _StreamPartWriter:
         ]
         staves = [self._staff(index, bars, numbers) for index in range(len(layout.staves))]
         self._ends.sort(key=itemgetter(0))
-        homes = {id(element): staff for staff in staves for element in staff.recurse()}
+        staff_by_id = {id(element): staff for staff in staves for element in staff.recurse()}
         for spanner in (*self._spanners, *marks_out.spanners_of(end for _, end in self._ends)):
-            homes.get(id(spanner.getFirst()), staves[0]).insert(0, spanner)
+            staff_by_id.get(id(spanner.getFirst()), staves[0]).insert(0, spanner)
         return staves
 
     def _staff(self, index: int, bars: list[PartBar], numbers: list[str]) -> Any:
         """Write the staff at `index`. `numbers` has the printed number of each bar."""
-        layout, first = self._layout, self._score.voices[self._layout.staves[index][0]]
+        layout, top_voice = self._layout, self._score.voices[self._layout.staves[index][0]]
         staff = m21.stream.PartStaff() if len(layout.staves) > 1 else m21.stream.Part()
         staff.partName, staff.partAbbreviation = layout.name or None, layout.part.short_name or None
-        if layout.part.program or first.transposition:
+        if layout.part.program or top_voice.transposition:
             staff.insert(0, self._instrument(index))
             staff.atSoundingPitch = True
-        start, count, time, ending = Fraction(0), 0, None, None
-        for place, (bar, number) in enumerate(zip(bars, numbers, strict=True)):
+        start, measure_number = Fraction(0), 0
+        metre, ending = None, None
+        for bar_index, (bar, number) in enumerate(zip(bars, numbers, strict=True)):
             voices = [
                 (rank, voice)
                 for rank, voice in enumerate(bar.voices)
@@ -127,24 +133,26 @@ class _StreamPartWriter:
             if not voices:
                 break
             first_rank, first_voice = voices[0]
-            count, own = next_count(count, number), first_voice.written.bar
-            measure = m21.stream.Measure(number=count)
-            if time is None:
-                measure.clef = _clef(first.clef)
-                measure.keySignature = m21.key.KeySignature(first.key)
-            if (own.signature, own.time_symbol) != time:
-                time = own.signature, own.time_symbol
-                measure.timeSignature = time_signature(*time)
-                if is_fractional(own.signature):
+            measure_number, voice_bar = next_count(measure_number, number), first_voice.written.bar
+            measure = m21.stream.Measure(number=measure_number)
+            if metre is None:
+                measure.clef = _clef(top_voice.clef)
+                measure.keySignature = m21.key.KeySignature(top_voice.key)
+            if (voice_bar.signature, voice_bar.time_symbol) != metre:
+                metre = voice_bar.signature, voice_bar.time_symbol
+                measure.timeSignature = time_signature(*metre)
+                if is_fractional(voice_bar.signature):
                     message = "music21 prints a fractional signature as the plain one of its length"
-                    self._warnings.add(message, place, layout.voices[first_rank])
-            if own.pickup and own.duration < own.signature.duration:
-                measure.paddingLeft = 4 * (own.signature.duration - own.duration)
-            self._add_notes(measure, voices, start, place)
+                    self._warnings.add(message, bar_index, layout.voices[first_rank])
+            if voice_bar.pickup and voice_bar.duration < voice_bar.signature.duration:
+                measure.paddingLeft = 4 * (voice_bar.signature.duration - voice_bar.duration)
+            self._add_notes(measure, voices, start, bar_index)
             self._add_marks(measure, bar, voices, start)
-            self._add_tempos(measure, start, start + bar.duration, is_last=place + 1 == len(bars))
+            self._add_tempos(
+                measure, start, start + bar.duration, is_last=bar_index + 1 == len(bars)
+            )
             staff.insert(4 * start, measure)
-            ending = self._follow_ending(ending, measure, bar) if not index else None
+            ending = self._follow_ending(ending, measure, bar) if index == 0 else None
             start += bar.duration
         return staff
 
@@ -168,9 +176,9 @@ class _StreamPartWriter:
         return made
 
     def _add_notes(
-        self, measure: Any, voices: list[tuple[int, VoiceBar]], start: Fraction, place: int
+        self, measure: Any, voices: list[tuple[int, VoiceBar]], start: Fraction, bar_index: int
     ) -> None:
-        """Write the notes of the bar at index `place`. Voices that only leave a gap are skipped."""
+        """Write the notes of one bar. A voice with only hidden filler rests is skipped."""
         first_rank, _ = voices[0]
         shown = [(rank, voice) for rank, voice in voices if not _is_gap(voice)] or voices[:1]
         for rank, voice in shown:
@@ -179,7 +187,7 @@ class _StreamPartWriter:
                 holder = m21.stream.Voice(id=str(rank + 1))
                 measure.insert(0, holder)
             alternating = []
-            for onset, order, note, made in _notes(voice, self._links[rank].get(place, {})):
+            for onset, order, note, made in _notes(voice, self._links[rank].get(bar_index, {})):
                 holder.insert(4 * onset, made)
                 for mark in note.marks:
                     if isinstance(mark, NoteSpanner):
@@ -215,8 +223,8 @@ class _StreamPartWriter:
                 elif isinstance(mark, in_bar.KeyChange):
                     made = m21.key.KeySignature(mark.key)
                 if made is not None:
-                    if not (start or time) and isinstance(mark, in_bar.StaffChange):
-                        # In the first bar it takes the place of the staff's opening one.
+                    if start == time == 0 and isinstance(mark, in_bar.StaffChange):
+                        # At the very start it replaces the staff's opening clef or key.
                         measure.removeByClass("Clef" if "Clef" in made.classes else "KeySignature")
                     measure.insert(4 * time, made)
         # Repeat signs come last, so that they replace a plain barline at the same time.
@@ -228,7 +236,7 @@ class _StreamPartWriter:
                     measure.insert(4 * mark.onset, barline)
 
     def _follow_ending(self, ending: Any, measure: Any, bar: PartBar) -> Any:
-        """Add the measure to the ending that it is in, and return that if it goes on."""
+        """Add the measure to the open `ending` (a volta) or a new one. Return the one left open."""
         marks = [mark for mark in bar.marks if isinstance(mark, in_bar.Ending)]
         if starts := [mark for mark in marks if mark.edge == "start"]:
             ending = m21.spanner.RepeatBracket(number=list(starts[-1].passes or [1]))
@@ -249,7 +257,7 @@ def _is_gap(voice: VoiceBar) -> bool:
 class _StreamNote(NamedTuple):
     """A `note` at its `onset` in the bar, with the object `made` for it.
 
-    `order` is 0, or for the grace notes at that onset counts up to -1.
+    `order` sorts the notes at one onset: two grace notes have -2 and -1, and their main note 0.
     """
 
     onset: Fraction
@@ -288,30 +296,32 @@ def _duration(voice: VoiceBar, index: int, links: TupletLinks) -> Any:
     for tuplet in (*filter(None, [hidden]), *written.tuplets):
         if tuplet.first <= index <= tuplet.last:
             ratio, begins, ends = links.get(tuplet) or TupletLink(tuplet.ratio)
-            own = m21.duration.Tuplet(ratio.actual, ratio.normal, TYPES.get(ratio.unit, "eighth"))
-            own.type = _TUPLET_TYPES.get(
+            made = m21.duration.Tuplet(ratio.actual, ratio.normal, TYPES.get(ratio.unit, "eighth"))
+            made.type = _TUPLET_TYPES.get(
                 (begins and index == tuplet.first, ends and index == tuplet.last)
             )
-            look = written.look_of(tuplet)
-            own.nestedLevel = len(duration.tuplets) + 1
-            own.bracket = tuplet is not hidden and (tuplet in links or written.has_bracket(tuplet))
-            own.tupletActualShow = (
-                None if tuplet is hidden or (look and not look.shows_number) else "number"
+            appearance = written.look_of(tuplet)
+            made.nestedLevel = len(duration.tuplets) + 1
+            made.bracket = tuplet is not hidden and (tuplet in links or written.has_bracket(tuplet))
+            made.tupletActualShow = (
+                None
+                if tuplet is hidden or (appearance and not appearance.shows_number)
+                else "number"
             )
-            duration.appendTuplet(own)
+            duration.appendTuplet(made)
     return duration
 
 
 def _note(note: StaffNote, *, is_attack: bool) -> Any:
-    """Return music21's note, chord or rest, with no duration yet. Only an attack gets a label."""
-    # music21 has no note that is printed but not played, so a cue becomes the rest that it is.
+    """Return music21's note, chord or rest, with no duration yet. A tied-to note gets no label."""
+    # music21 has no note that is printed but not played, so a cue note becomes a rest.
     sound = note.sound
     if sound is None or Cue() in note.marks:
         made = m21.note.Rest()
         marks = (mark for mark in note.marks if not sound or mark.suits_a_rest)
         marks_out.add_note_marks(made, marks)
         return made
-    members = [_head(own) for own in sound.heads]
+    members = [_head(pitch_or_drum) for pitch_or_drum in sound.heads]
     for member, head in zip(members, note.heads, strict=True):
         if head.tied_from:
             member.tie = m21.tie.Tie("continue" if head.tied_to else "stop")
@@ -337,21 +347,21 @@ def _note(note: StaffNote, *, is_attack: bool) -> Any:
     return made
 
 
-def _head(own: Pitch | Drum | None) -> Any:
-    """Return music21's note for one head of a chord. None is an unpitched note of no drum."""
-    if isinstance(own, Pitch):
-        return m21.note.Note(_pitch(own))
+def _head(head: Pitch | Drum | None) -> Any:
+    """Return music21's note for one head of a chord. None gives a plain unpitched note."""
+    if isinstance(head, Pitch):
+        return m21.note.Note(_pitch(head))
     made = m21.note.Unpitched()
-    if own:
-        made.displayStep, made.displayOctave = own.position.step, own.position.octave
-        made.notehead = own.notehead
+    if head:
+        made.displayStep, made.displayOctave = head.position.step, head.position.octave
+        made.notehead = head.notehead
         made.storedInstrument = drum = m21.instrument.UnpitchedPercussion()
-        drum.instrumentName, drum.percMapPitch = own.name or None, drum_key(own)
+        drum.instrumentName, drum.percMapPitch = head.name or None, drum_key(head)
     return made
 
 
 def _pitch(pitch: Pitch) -> Any:
-    """Return music21's pitch: an accidental to the quarter-tone, and a microtone for the rest."""
+    """Return music21's pitch: an accidental to the quarter-tone, and the remainder in cents."""
     sign = writable_pitch(pitch, Microtones.QUARTER_TONES).alter
     made = m21.pitch.Pitch(step=pitch.step, octave=pitch.octave, accidental=float(sign) or None)
     if sign != pitch.alter:

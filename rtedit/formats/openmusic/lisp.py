@@ -1,7 +1,7 @@
 """Reads Common Lisp source as nested lists of words, and picks values out of them.
 
-A "form" is a word or a list. The functions here take any form, or None for a missing one, and
-return an empty value if it is not of the kind that they look for.
+A "form" is a word (a number, a symbol or a string) or a list. Most functions here take any form, or
+None for a missing one, and return an empty value if it is not of the kind that they look for.
 """
 
 import re
@@ -39,7 +39,7 @@ _LIST_WRAPPERS = ("quote", "load-obj-list-from-save")
 
 
 def read_forms(text: str) -> Brackets:
-    """Return all the forms of a file as one list. Quotation marks and comments are skipped."""
+    """Return all the forms of a file as one list. Lisp's quote signs and comments are skipped."""
     return read_brackets(text, _COMMON_LISP)
 
 
@@ -64,14 +64,14 @@ def operator(form: Expression | None) -> str:
 
 
 def unquoted(form: Expression | None) -> Expression | None:
-    """Return a form without any `(quote …)` or like call around it."""
+    """Return a form without any `(quote …)` or other of the `_LIST_WRAPPERS` around it."""
     while isinstance(form, Brackets) and len(form.items) == 2 and operator(form) in _LIST_WRAPPERS:
         form = form.items[1]
     return form
 
 
 def items(form: Expression | None) -> list[Expression]:
-    """Return the members of a list, however it is written. Any other value is a list of itself."""
+    """Return the members of `(a b)`, `(list a b)` or `nil`. Any other word is its only member."""
     form = unquoted(form)
     if form is None or symbol(form) == "nil":
         return []

@@ -1,4 +1,8 @@
-"""Finds the voices and polys that an OpenMusic file stores, and makes a score of any of them."""
+"""Finds the voices and polys that an OpenMusic file stores, and makes a score of any of them.
+
+A poly is several voices. They are held by boxes, which are the nodes of a patch or of a maquette (a
+patch laid out in time). A form is a Lisp expression.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -131,10 +135,11 @@ def _box_name(kind: str, around: tuple[Brackets, ...]) -> str:
     return kind.capitalize()
 
 
-def _can_follow(own: tuple[Tempo, ...], shared: tuple[Tempo, ...], end: Fraction) -> bool:
-    """Return whether a voice that lasts until `end` sounds the same in the `shared` tempos."""
-    return own == shared or (
-        not own[-1].gradual and own == tuple(tempo for tempo in shared if tempo.onset < end)
+def _can_follow(voice_tempos: tuple[Tempo, ...], shared: tuple[Tempo, ...], end: Fraction) -> bool:
+    """Return whether the `shared` tempos can replace those of a voice that lasts until `end`."""
+    return voice_tempos == shared or (
+        not voice_tempos[-1].gradual
+        and voice_tempos == tuple(tempo for tempo in shared if tempo.onset < end)
     )
 
 
@@ -149,11 +154,11 @@ def _build_score(
     for item in tracked(stored):
         for number, form in enumerate(item.voices, 1):
             place = item.name if len(item.voices) == 1 else f"{item.name}, voice {number}"
-            lose = partial(losses.add, place=f"“{place}”")
-            voice, own = read_voice(form, text, lose, warn)
-            tempos.append(own)
-            if not _can_follow(own, tempos[0], duration_of(voice.bars)):
-                voice = replace(voice, tempos=own)
+            report_loss = partial(losses.add, place=f"“{place}”")
+            voice, voice_tempos = read_voice(form, text, report_loss, warn)
+            tempos.append(voice_tempos)
+            if not _can_follow(voice_tempos, tempos[0], duration_of(voice.bars)):
+                voice = replace(voice, tempos=voice_tempos)
             voices.append(replace(voice, name=voice.name or place) if len(stored) > 1 else voice)
     losses.tell(warn)
     return Score(tuple(voices), tempos=tempos[0], appearance=appearance_for(voices))

@@ -1,4 +1,7 @@
-"""Writes the tempos of one voice, which in OpenMusic can stand only on its notes and rests."""
+"""Writes the tempos of one voice, which in OpenMusic can stand only on its leaves.
+
+A leaf is a note, a rest or a tie in a bar's tree. A ramp is a gradual tempo.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
@@ -23,7 +26,7 @@ def tempo_form(voice: Voice, clock: Clock, warn_at: Callable[[str, int], None]) 
     changes = [
         f"(({bar} {leaf}) ({tempo.beat} {_speed(tempo)} {'t' if tempo.gradual else 'nil'}))"
         for (bar, leaf), tempo in placed
-        if tempo.onset or tempo.gradual or tempo.per_minute != first.per_minute
+        if tempo.onset > 0 or tempo.gradual or tempo.per_minute != first.per_minute
     ]
     listed = f"({' '.join(changes)})" if changes else "nil"
     return f"(({first.beat} {_speed(first)}) {listed})"
@@ -32,40 +35,41 @@ def tempo_form(voice: Voice, clock: Clock, warn_at: Callable[[str, int], None]) 
 def _tempos_on_leaves(
     voice: Voice, clock: Clock, warn_at: Callable[[str, int], None]
 ) -> list[tuple[tuple[int, int], Tempo]]:
-    """Return the tempos in order, each after the indices of its bar and of its leaf there."""
+    """Return `((bar index, leaf index), tempo)` for each tempo, in order."""
     places, onsets = [], []
     for bar_index, (start, bar) in enumerate(bars_in_time(voice)):
         for leaf_index, leaf in enumerate(leaves(bar)):
             places.append((bar_index, leaf_index))
             onsets.append(start + leaf.onset)
     end, leaf_onsets = duration_of(voice.bars), set(onsets)
-    found: dict[int, Tempo] = {}
+    tempo_by_leaf: dict[int, Tempo] = {}
     for tempo in (tempo for tempo in clock.tempos if tempo.onset < end):
         index = bisect_right(onsets, tempo.onset) - 1
-        found[index] = replace(tempo, gradual=False, reaches=None)
+        tempo_by_leaf[index] = replace(tempo, gradual=False, reaches=None)
         bar_index, _ = places[index]
         if tempo.onset not in leaf_onsets:
             warn_at("a tempo inside a note or a rest is moved to its start", bar_index)
         if tempo.equation:
             warn_at("a metric modulation is written as a plain tempo", bar_index)
-    # The later ones come first, since a ramp that becomes steps begins at another speed.
+    # Go backwards: turning a ramp into steps changes the speed at its start, and so decides whether
+    # the ramp before it still arrives at the right one.
     for ramp in reversed(ramps_of(clock, end)):
         first, after = bisect_right(onsets, ramp.tempo.onset) - 1, bisect_left(onsets, ramp.end)
         # OpenMusic's gradual tempo can only lead from one leaf's tempo to another's.
         is_between_leaves = {ramp.tempo.onset, ramp.end} <= leaf_onsets
-        if is_between_leaves and found[after].quarters_per_minute == ramp.arrival:
-            found[first] = replace(found[first], gradual=True)
+        if is_between_leaves and tempo_by_leaf[after].quarters_per_minute == ramp.arrival:
+            tempo_by_leaf[first] = replace(tempo_by_leaf[first], gradual=True)
             continue
         bar_index, _ = places[first]
         warn_at("a gradual tempo is written as a step on each note", bar_index)
         for index in range(first, after):
             until = onsets[index + 1] if index + 1 < len(onsets) else end
             speed = average_speed(clock, onsets[index], until) / (4 * ramp.tempo.beat)
-            found[index] = Tempo(speed, ramp.tempo.beat, onsets[index])
+            tempo_by_leaf[index] = Tempo(speed, ramp.tempo.beat, onsets[index])
         if after < len(onsets):
             following = clock.tempo_at(onsets[after])
-            found.setdefault(after, replace(following, gradual=False, reaches=None))
-    return [(places[index], found[index]) for index in sorted(found)]
+            tempo_by_leaf.setdefault(after, replace(following, gradual=False, reaches=None))
+    return [(places[index], tempo_by_leaf[index]) for index in sorted(tempo_by_leaf)]
 
 
 def _speed(tempo: Tempo) -> Fraction | float:

@@ -1,7 +1,7 @@
 """Turns the `make-instance` form of one OpenMusic voice into a `Voice` and its tempos.
 
 OpenMusic keeps a voice's rhythm tree, chords, ties and tempos in separate lists. They are put
-together here.
+together here. Pitches are in midicents, where 6000 is middle C and 100 a semitone.
 """
 
 from collections.abc import Callable, Iterator
@@ -44,28 +44,28 @@ def read_voice(
     source: VoiceForm, text: str, report_loss: ReportLoss, warn: Warn
 ) -> tuple[Voice, tuple[Tempo, ...]]:
     """Return a saved voice and its tempos. `text` is the whole file, for the places of errors."""
-    given = lisp.arguments(source.form)
-    tree = lisp.unquoted(given.get("tree"))
+    arguments = lisp.arguments(source.form)
+    tree = lisp.unquoted(arguments.get("tree"))
     if not isinstance(tree, Brackets):
         raise error_at(text, source.form.offset, "this voice has no tree")
     try:
         voice = voice_of_tree(_with_unknown_length(tree), text, warn)
-        saved_chords = lisp.items(given.get("chords"))
+        saved_chords = lisp.items(arguments.get("chords"))
         chords = [sound for form in saved_chords for sound in _read_chord(form, report_loss)]
         voice = with_sounds(voice, chords or [PLAIN_SOUND])
-        bars = _with_ties(voice.bars, list(map(lisp.numbers, lisp.items(given.get("ties")))))
+        bars = _with_ties(voice.bars, list(map(lisp.numbers, lisp.items(arguments.get("ties")))))
         _add_texts(bars, source.settings.get("set-extra-pairs"), report_loss)
-        tempos = _read_tempos(given.get("tempo"), bars)
+        tempos = _read_tempos(arguments.get("tempo"), bars)
     except RteditError as error:
         raise error if error.line else error_at(text, source.form.offset, error.cause) from None
-    if lisp.number(given.get("legato")) not in (None, 0, 100):
+    if lisp.number(arguments.get("legato")) not in (None, 0, 100):
         report_loss("legato")
     name = lisp.string(source.settings.get("set-name"))
     return replace(voice, bars=tuple(bars), name=name), tempos
 
 
 def _with_unknown_length(tree: Brackets) -> Brackets:
-    """Put `?` for the length at a tree's head, which OpenMusic ignores and which is often stale."""
+    """Turn `(LENGTH (BAR…))` into `(? (BAR…))`. OpenMusic ignores the length, often a stale one."""
     match tree.items:
         case [Word(), Brackets([Brackets([Brackets() | Word(), Brackets()]), *_]) as bars]:
             return Brackets([Word("?", tree.offset), bars], tree.offset, tree.end)
@@ -74,17 +74,18 @@ def _with_unknown_length(tree: Brackets) -> Brackets:
 
 def _read_chord(form: Expression, report_loss: ReportLoss) -> Iterator[Sound]:
     """Yield the sound of a saved chord, after any grace notes that are saved inside it."""
-    made = lisp.instances(form)
-    if not made:
+    instances = lisp.instances(form)
+    if not instances:
         yield chord_of(lisp.numbers(form) or [_MIDDLE_C])
         return
-    for call in made[1:]:
+    for call in instances[1:]:
         if lisp.class_made(call) == "grace-notes":
             for grace in lisp.items(lisp.arguments(call).get("glist")):
                 yield from _read_chord(grace, report_loss)
-    given = lisp.arguments(made[0])
+    arguments = lisp.arguments(instances[0])
+    # A chord has lists such as `:lmidic`, and a single note has values such as `:midic`.
     midicents, velocities, offsets, channels = (
-        lisp.numbers(given.get(f"l{name}") or given.get(name))
+        lisp.numbers(arguments.get(f"l{name}") or arguments.get(name))
         for name in ("midic", "vel", "offset", "chan")
     )
     if len(set(velocities)) > 1:
@@ -98,47 +99,50 @@ def _read_chord(form: Expression, report_loss: ReportLoss) -> Iterator[Sound]:
 
 
 def _with_ties(bars: tuple[Bar, ...], ties: list[list[Fraction]]) -> list[Bar]:
-    """Tie notes together. `ties` lists, for each chord, the midicents that the next one holds on.
+    """Tie notes together. `ties` lists, for each chord, the midicents that are tied to the next.
 
-    A chord that only prolongs the last becomes a `Tie`. In any other, the held heads get a
-    `TiedFrom`.
+    A chord that only prolongs the one before becomes a `Tie`. In any other, each note that is tied
+    from the chord before gets a `TiedFrom`.
     """
-    coming, tied_bars = iter(ties), []
-    sounding: list[Fraction] = []
-    held: set[Fraction] = set()
+    ties_by_chord, tied_bars = iter(ties), []
+    previous_midicents: list[Fraction] = []
+    tied_over: set[Fraction] = set()
     for bar in bars:
-        tied: list[Leaf] = []
+        new_leaves: list[Leaf] = []
         for leaf in leaves_of(bar.children):
             if isinstance(leaf, Note):
                 midicents = [100 * pitch.midi for pitch in leaf.sound.pitches]
-                heads = [index for index, pitch in enumerate(midicents) if pitch in held]
-                if midicents == sounding and len(heads) == len(midicents):
+                tied_heads = [index for index, pitch in enumerate(midicents) if pitch in tied_over]
+                if midicents == previous_midicents and len(tied_heads) == len(midicents):
                     leaf = Tie(leaf.weight, leaf.graces)
                 else:
-                    leaf = replace(leaf, marks=tuple(TiedFrom(head=index) for index in heads))
-                sounding, held = midicents, set(next(coming, ())) & set(midicents)
+                    leaf = replace(leaf, marks=tuple(TiedFrom(head=index) for index in tied_heads))
+                previous_midicents, tied_over = (
+                    midicents,
+                    set(next(ties_by_chord, ())) & set(midicents),
+                )
             elif isinstance(leaf, Rest):
-                held = set()
-            tied.append(leaf)
-        tied_bars.append(replace(bar, children=with_leaves(bar.children, tied)))
+                tied_over = set()
+            new_leaves.append(leaf)
+        tied_bars.append(replace(bar, children=with_leaves(bar.children, new_leaves)))
     return tied_bars
 
 
 def _add_texts(bars: list[Bar], pairs: Expression | None, report_loss: ReportLoss) -> None:
     """Add the texts among a voice's extras to `bars` as `Words`, and report the other extras.
 
-    An extra is what OpenMusic attaches to a bar, group or chord. It is saved after the path to
-    that.
+    An extra is what OpenMusic attaches to a bar, group or chord. Each of the `pairs` has a path
+    of indices, from the bar down, and then the extra.
     """
     for pair in map(lisp.items, lisp.items(pairs)):
         extras = [extra for form in pair[1:] for extra in lisp.instances(form)]
         if not extras:
             continue
-        made = extras[0]
+        first_extra = extras[0]
         index, *path = [int(step) for step in lisp.numbers(pair[0])] or [0]
-        words = lisp.string(lisp.arguments(made).get("thetext"))
+        words = lisp.string(lisp.arguments(first_extra).get("thetext"))
         if not words or not 0 <= index < len(bars):
-            report_loss(f"{lisp.class_made(made)} objects")
+            report_loss(f"{lisp.class_made(first_extra)} objects")
             continue
         nodes = nodes_by_path(bars[index])
         while tuple(path) not in nodes:
@@ -154,7 +158,7 @@ def _read_tempos(form: Expression | None, bars: list[Bar]) -> tuple[Tempo, ...]:
     """
     parts = lisp.items(form)
     has_changes = len(parts) == 2 and lisp.number(parts[1]) is None
-    found = {Fraction(0): _read_tempo(parts[0] if has_changes else form)}
+    by_onset = {Fraction(0): _read_tempo(parts[0] if has_changes else form)}
     starts = barlines_of(bars)
     for change in map(lisp.items, lisp.items(parts[1]) if has_changes else ()):
         place = lisp.numbers(change[0]) if len(change) == 2 else []
@@ -166,8 +170,8 @@ def _read_tempos(form: Expression | None, bars: list[Bar]) -> tuple[Tempo, ...]:
         if 0 <= leaf < len(timed):
             onset = starts[bar] + timed[leaf].onset
             is_gradual = any(lisp.symbol(item) == "t" for item in lisp.items(change[1]))
-            found[onset] = replace(_read_tempo(change[1]), onset=onset, gradual=is_gradual)
-    return tuple(found[onset] for onset in sorted(found))
+            by_onset[onset] = replace(_read_tempo(change[1]), onset=onset, gradual=is_gradual)
+    return tuple(by_onset[onset] for onset in sorted(by_onset))
 
 
 def _read_tempo(form: Expression | None) -> Tempo:

@@ -66,12 +66,12 @@ def _find_losses(score: Score) -> Losses:
     for voice_index, voice in enumerate(score.voices):
         for index, bar in enumerate(voice.bars):
             sounds = list(sounds_of([bar]))
+            loses_graces = sounds != list(sounds_of([_writable_bar(bar)]))
             for kind, is_there in {
                 "labels": any(sound.label for sound in sounds),
                 "the sounds of unpitched notes": any(not sound.pitches for sound in sounds),
-                "grace notes before a barline or a tie": sounds
-                != list(sounds_of([_writable_bar(bar)])),
-                "the signatures of incomplete bars": bar.length,
+                "grace notes before a barline or a tie": loses_graces,
+                "the signatures of incomplete bars": bar.length is not None,
             }.items():
                 if is_there:
                     losses.add(kind, named_place(score, voice_index, index))
@@ -80,7 +80,7 @@ def _find_losses(score: Score) -> Losses:
 
 
 def _writable_bar(bar: Bar) -> Bar:
-    """Return a bar in whole weights, without its grace notes before a tie or the barline."""
+    """Return a bar with whole numbers as weights, and no grace notes before a tie or barline."""
     kept = (
         replace(leaf, graces=()) if isinstance(leaf, Tie) else leaf
         for leaf in leaves_of(bar.children)
@@ -122,15 +122,15 @@ def _voice_form(score: Score, index: int, warnings: WarningList) -> str:
 
 def _with_true_rests(bars: Iterable[Bar]) -> list[Bar]:
     """Turn each tie that prolongs a silence into a rest, since OpenMusic would sound it."""
-    found, is_silent = [], True
+    new_bars, is_silent = [], True
     for bar in bars:
-        own = []
+        new_leaves = []
         for leaf in leaves_of(bar.children):
             if not isinstance(leaf, Tie):
                 is_silent = isinstance(leaf, Rest)
-            own.append(Rest(leaf.weight, leaf.graces) if is_silent else leaf)
-        found.append(replace(bar, children=with_leaves(bar.children, own)))
-    return found
+            new_leaves.append(Rest(leaf.weight, leaf.graces) if is_silent else leaf)
+        new_bars.append(replace(bar, children=with_leaves(bar.children, new_leaves)))
+    return new_bars
 
 
 def _bar_form(bar: Bar) -> str:
@@ -148,7 +148,7 @@ def _chord_form(sound: Sound) -> str:
 
 
 def _tie_lists(bars: list[Bar]) -> Iterator[str]:
-    """Yield, for each chord, the list of its midicents that the next chord holds on."""
+    """Yield, for each chord, the list of its midicents (6000 is middle C) tied to the next."""
     notes = [leaf for bar in bars for leaf in leaves_of(bar.children) if isinstance(leaf, Note)]
     for note in notes[1:]:
         ties = marks_of(TiedFrom, note.marks)

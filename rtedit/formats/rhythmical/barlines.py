@@ -1,6 +1,8 @@
 """Guesses the barlines of rhythmical, which has none. Its outermost lists are usually bars.
 
-The weights of the outermost nodes here, like all lengths, are durations in whole notes.
+A block is music without barlines, made of layers that sound together. Each list of the file has
+become a group in a layer. The weights of the outermost nodes, like all lengths here, are durations
+in whole notes.
 """
 
 from bisect import bisect_right
@@ -34,13 +36,14 @@ def barlines_in(block: Block, *, has_duration: bool) -> list[Fraction] | None:
         if not lengths or any(length.denominator > _FINEST_UNIT for length in lengths):
             continue
         barlines = list(accumulate(lengths, initial=Fraction(0)))
-        if all(end <= barlines[bisect_right(barlines, start)] for start, end in spans):
+        cuts_a_group = any(end > barlines[bisect_right(barlines, start)] for start, end in spans)
+        if not cuts_a_group:
             return barlines
     return None
 
 
 def _outermost(nodes: Sequence[Node]) -> Iterator[Node]:
-    """Yield the nodes, but the children of a group that is alone or too long for a bar."""
+    """Yield the nodes. A group that is alone or too long for a bar gives way to its children."""
     for node in nodes:
         if isinstance(node, Group) and (len(nodes) == 1 or node.weight > LONGEST_BAR):
             yield from _outermost(scale_weights(node.children, node.weight))
@@ -49,31 +52,39 @@ def _outermost(nodes: Sequence[Node]) -> Iterator[Node]:
 
 
 def _lists_as_bars(nodes: list[Node], has_duration: bool) -> list[Fraction]:
-    """Return the bars' lengths if each list is a bar, or else none. One value may fill several."""
+    """Return the bars' lengths if each list seems to be a bar, or else an empty list.
+
+    A single value among the lists must last a whole number of bars, of the lists' commonest length.
+    """
     groups = [node for node in nodes if isinstance(node, Group)]
     if not groups:
         return []
-    usual = mode(Fraction(group.weight) for group in groups)
+    commonest = mode(Fraction(group.weight) for group in groups)
     are_all_lists = len(groups) == len(nodes)
     hold_only_lists = all(isinstance(child, Group) for group in groups for child in group.children)
     are_bars = (
-        usual >= _SHORTEST_USUAL_BAR
-        or (are_all_lists and usual >= 2 * _BEAT)
-        or (are_all_lists and hold_only_lists and (usual > _BEAT or not has_duration))
+        commonest >= _SHORTEST_USUAL_BAR
+        or (are_all_lists and commonest >= 2 * _BEAT)
+        or (are_all_lists and hold_only_lists and (commonest > _BEAT or not has_duration))
     )
-    if not are_bars or any(node.weight % usual for node in nodes if not isinstance(node, Group)):
+    values_fill_bars = all(
+        node.weight % commonest == 0 for node in nodes if not isinstance(node, Group)
+    )
+    if not (are_bars and values_fill_bars):
         return []
     lengths = []
     for node in nodes:
         is_list = isinstance(node, Group)
-        lengths += [Fraction(node.weight)] if is_list else [usual] * int(node.weight / usual)
+        lengths += (
+            [Fraction(node.weight)] if is_list else [commonest] * int(node.weight / commonest)
+        )
     return lengths
 
 
 def _bars_of_pulses(nodes: list[Node]) -> list[Fraction]:
-    """Return the lengths of equal bars if the nodes are an even pulse that fills some, or none.
+    """Return the lengths of equal bars that nodes of one length fill, or else an empty list.
 
-    Of the usual lengths, the nearest to a whole note is chosen.
+    Of the usual lengths for a bar, the nearest to a whole note is chosen: 16 eighths make two bars.
     """
     pulse = Fraction(nodes[0].weight)
     if any(node.weight != pulse for node in nodes):

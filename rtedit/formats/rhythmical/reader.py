@@ -1,4 +1,8 @@
-"""Reads rhythmical JSON. Its nested lists become the groups of the trees."""
+"""Reads rhythmical JSON. Its nested lists become the groups of the trees.
+
+A `Block` is music without barlines, made of layers that sound together and may become voices. A
+label is the name of an unpitched sound, such as "bd". A second in the file is a quarter note.
+"""
 
 from collections.abc import Iterable
 from fractions import Fraction
@@ -56,7 +60,7 @@ def _first_few(items: Iterable[str]) -> str:
 
 
 def _is_flat(value: object) -> bool:
-    """Return whether a value is a list of timed events. Three bare numbers may be a tree."""
+    """Return whether a value is a list of timed events. Rows of only numbers are a tree."""
     if not isinstance(value, list) or not value:
         return False
     if all(isinstance(row, dict) and "time" in row for row in value):
@@ -81,13 +85,13 @@ class _RhythmicalReader:
     def __init__(self) -> None:
         self.odd_labels: dict[str, str] = {}
         self.unread_keys: dict[str, None] = {}
-        self._values = 0
+        self._value_count = 0
         """How many values have been read. The limit of the score's size grows with it."""
         self._read_texts: set[tuple[str, str]] = set()
         """The place and the key of each text that has become a title or a name."""
 
     def read_flat(self, root: Json) -> tuple[Voice, ...]:
-        """Read a list of timed events into bars of 4/4, spelled in the default style."""
+        """Read a list of timed events into bars of 4/4, notated in the default style."""
         sounds: list[TimedSound] = []
         for row in tracked(root.items()):
             if isinstance(row.value, dict):
@@ -110,7 +114,7 @@ class _RhythmicalReader:
             elif isinstance(leaf, Tie) and sounds:
                 sounds[-1] = sounds[-1]._replace(end=max(end, sounds[-1].end))
         length = max((sound.end for sound in sounds), default=1)
-        check_size(ceil(length), len(split_into_layers(sounds)), self._values)
+        check_size(ceil(length), len(split_into_layers(sounds)), self._value_count)
         return tuple(map(spell_voice, voices_in_common_time(sounds)))
 
     def read_nested(self, root: Json) -> Score:
@@ -124,14 +128,15 @@ class _RhythmicalReader:
         if has_voices and any(names):
             self._note_unread(root, "parallel", "duration", "velocity")
             blocks = self._blocks(parts, duration, _velocity(root, None), 0, together=True)
-            # Each is filled up by itself, so that no two named voices merge into chords.
-            filled = [join_in_parallel([own, leaf_block(Rest(duration))]).layers for own in blocks]
-            block = Block(duration, tuple(layer for own in filled for layer in own))
-            names = [name for name, own in zip(names, filled, strict=True) for _ in own]
+            # Each is padded with rests by itself, so that no two named voices merge into chords.
+            silence = leaf_block(Rest(duration))
+            padded = [join_in_parallel([voice, silence]).layers for voice in blocks]
+            block = Block(duration, tuple(layer for layers in padded for layer in layers))
+            names = [name for name, layers in zip(names, padded, strict=True) for _ in layers]
         else:
             block = self._block(root, duration, None, 0)
             names = names[:1] * len(block.layers)
-        check_size(ceil(duration), len(block.layers), self._values)
+        check_size(ceil(duration), len(block.layers), self._value_count)
         barlines = barlines_in(block, has_duration=is_object and "duration" in root)
         voices = voices_of_block(block, barlines=barlines, names=names, keeps_groups=True)
         return Score(voices, title=title, composer=composer)
@@ -183,7 +188,7 @@ class _RhythmicalReader:
         *,
         together: bool,
     ) -> list[Block]:
-        """Read children that share out `duration`, or sound `together` and last it at most."""
+        """Read children that share out `duration`. If `together`, the longest fills it."""
         weights = list(map(_weight, children))
         unit = duration / (max(weights) if together else sum(weights))
         return [
@@ -194,7 +199,7 @@ class _RhythmicalReader:
     def _leaf(self, node: Json, duration: Fraction, velocity: int | None) -> Leaf:
         if type(node.value) not in (str, int, float):
             raise node.error("expected a name, a number, a list or an object")
-        self._values += 1
+        self._value_count += 1
         name, _ = split_weight(str(node.value))
         if name in (REST, TIE):
             return Rest(duration) if name == REST else Tie(duration)
@@ -210,7 +215,8 @@ def _velocity(node: Json, inherited: int | None) -> int | None:
     if "velocity" not in node:
         return inherited
     loudness = node["velocity"].number()
-    return min(max(round(loudness * 127 if loudness <= 1 else loudness), 1), 127)
+    velocity = round(loudness * 127 if loudness <= 1 else loudness)
+    return min(max(velocity, 1), 127)
 
 
 def _undo_rounding(number: Fraction) -> Fraction:

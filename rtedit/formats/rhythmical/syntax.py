@@ -28,7 +28,7 @@ def parse_literal(text: str) -> Json:
     # Plain JSON has a few forms that the lenient parser refuses, such as half a surrogate pair.
     with suppress(ValueError, RecursionError):
         return Json(json.loads(text))
-    # Spaces in its place keep the columns of any error.
+    # Spaces in place of the statement's start keep the columns of any error.
     text = _STATEMENT_START.sub(lambda match: " " * len(match[0]), text, count=1)
     try:
         return Json(_decode_json5(text))
@@ -59,7 +59,7 @@ def _offset_of(error: pyjson5.Json5DecoderException) -> int:
 def _syntax_error(error: pyjson5.Json5DecoderException, text: str) -> RteditError:
     if not text.strip():
         return RteditError("the file is empty")
-    # The wrong character has been counted, unless it comes after a whole value.
+    # The offset is one past the wrong character, except for extra text after a complete value.
     is_extra = isinstance(error, pyjson5.Json5ExtraData)
     offset = _offset_of(error) if is_extra else max(_offset_of(error) - 1, 0)
     found = quoted(text[offset : offset + 12].partition("\n")[0])

@@ -1,4 +1,7 @@
-"""Reads the text of one value: a pitch, a label, a rest or a tie, and its weight."""
+"""Reads the text of one value: a pitch, a label, a rest or a tie, and its weight.
+
+A label names an unpitched sound, such as "bd". The weight is a relative length: 3 in "C4*3".
+"""
 
 import re
 from fractions import Fraction

@@ -18,7 +18,7 @@ from rtedit.rhythm.tree import Group, Node, Note, Rest, proportions, whole_numbe
 _NAMELESS = "x"
 """The value of an unpitched sound that has no label."""
 _FINEST = 1000
-"""In a gradual tempo, times are rounded to so many parts of a second."""
+"""In a gradual tempo, times are rounded to this many parts of a second."""
 
 
 def write(score: Score, warn: Warn) -> bytes:
@@ -29,8 +29,10 @@ def write(score: Score, warn: Warn) -> bytes:
             _by_clock(voice, Clock(score, index)) if is_polytempo(score) else _as_written(voice)
         )
         lengths.append(sum(seconds, Fraction(0)))
-        own = _with_durations(bars, whole_numbers(seconds))
-        voices.append({"description": voice.name, "sequential": own} if voice.name else own)
+        sequence = _with_durations(bars, whole_numbers(seconds))
+        voices.append(
+            {"description": voice.name, "sequential": sequence} if voice.name else sequence
+        )
     content = (
         voices[0]
         if len(voices) == 1
@@ -71,23 +73,24 @@ def _as_written(voice: Voice) -> tuple[list[Fraction], list[object]]:
 def _by_clock(voice: Voice, clock: Clock) -> tuple[list[Fraction], list[object]]:
     """Return the seconds and the data of each bar, in the tempos of a clock.
 
-    A bar in which the tempo changes becomes a flat list of its leaves.
+    A bar in which the tempo changes becomes a flat list of its notes, rests and ties.
     """
     seconds, bars = list[Fraction](), list[object]()
     for start, bar in tracked(list(bars_in_time(voice))):
-        end, placed = start + bar.duration, leaves(bar)
-        last = clock.tempos[bisect_left(clock.tempos, end, key=lambda tempo: tempo.onset) - 1]
+        end, timed_leaves = start + bar.duration, leaves(bar)
+        last_tempo = clock.tempos[bisect_left(clock.tempos, end, key=lambda tempo: tempo.onset) - 1]
         seconds.append(_seconds_between(clock, start, end))
-        if last.onset <= start and not last.gradual:
+        is_steady = last_tempo.onset <= start and not last_tempo.gradual
+        if is_steady:
             bars.append(_sequence_data(bar.children))
         else:
             lengths = [
                 _seconds_between(clock, start + timed.onset, start + timed.onset + timed.duration)
-                for timed in placed
+                for timed in timed_leaves
             ]
             bars.append(
                 _with_durations(
-                    [_node_data(timed.leaf) for timed in placed], whole_numbers(lengths)
+                    [_node_data(timed.leaf) for timed in timed_leaves], whole_numbers(lengths)
                 )
             )
     return seconds, bars

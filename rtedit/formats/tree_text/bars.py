@@ -1,7 +1,8 @@
 """Turns the lists of tree text into bars, groups and leaves.
 
-A bar is `(SIGNATURE (CHILD…))` and a group is `(WEIGHT (CHILD…))`. A leaf is its weight: `1` is a
-note, `-1` a rest, `1.0` a tie and `0` a grace note. `reader` decides which lists are bars.
+A bar is `(SIGNATURE (CHILD…))` and a group is `(WEIGHT (CHILD…))`. A weight is a share of the
+parent's time. A leaf is written as its weight: `1` is a note, `-1` a rest, `1.0` a tie and `0` a
+grace note. `reader` decides which lists are bars.
 """
 
 import re
@@ -43,7 +44,7 @@ class TreeBarReader:
     """A reader of the bars in one `text`. Its errors give a line and a column of that text.
 
     Music repeats its groups and signatures even where no two bars are alike. So each is read
-    only once, and is shared by all the bars that spell it in the same way.
+    only once, and is shared by all the bars that have the same text for it.
     """
 
     def __init__(self, text: str) -> None:
@@ -70,7 +71,8 @@ class TreeBarReader:
         nodes = []
         for expression in expressions:
             source = self._source_of(expression)
-            # Only where no grace note comes in or goes out does the text alone give the node.
+            # A node takes the grace notes before it and may leave some for the next. It is shared
+            # only if it does neither, since its text alone must determine it.
             follows_graces = self._waiting_graces > 0
             node = None if follows_graces else self._known_nodes.get(source)
             if node is None:
@@ -91,7 +93,7 @@ class TreeBarReader:
         return (PLAIN_SOUND,) * count
 
     def read_weight(self, word: Word) -> Weight:
-        """Return the size of a number, whatever its sign."""
+        """Return the absolute value of a number, whatever its sign."""
         weight, _ = self._weight_and_kind(word)
         return weight
 
@@ -101,7 +103,7 @@ class TreeBarReader:
 
     @contextmanager
     def errors_at(self, expression: Expression) -> Iterator[None]:
-        """Point the errors that have no place, such as a constructor's, at an expression."""
+        """Give an expression's line and column to an error from the block that has none."""
         try:
             yield
         except RteditError as error:
@@ -142,7 +144,7 @@ class TreeBarReader:
     def _leaf(self, word: Word) -> Leaf | None:
         """Read a leaf, or count a grace note and return None."""
         weight, kind = self._weight_and_kind(word)
-        if not weight:
+        if weight == 0:
             self._waiting_graces += 1
             return None
         return kind(weight, graces=self.take_graces())
@@ -157,7 +159,7 @@ class TreeBarReader:
         children = self.read_nodes(headed.body.items)
         is_weight_unstated = headed.head.text == "?"
         weight = total_weight(children) if is_weight_unstated else self.read_weight(headed.head)
-        if not weight:
+        if weight == 0:
             for leaf in leaves_of(children):
                 self._waiting_graces += len(leaf.graces)
                 if isinstance(leaf, Note):
@@ -167,7 +169,7 @@ class TreeBarReader:
             return Group(weight, children)
 
     def _weight_and_kind(self, word: Word) -> tuple[Weight, type[Leaf]]:
-        """Return the size of a number, and the kind of leaf that its sign or its point makes it."""
+        """Return the absolute value of a number, and the kind of leaf that it stands for."""
         match = _NUMBER.fullmatch(word.text)
         sign, whole, denominator, decimals = match.groups() if match else (None,) * 4
         if not match or (denominator and int(denominator) == 0):

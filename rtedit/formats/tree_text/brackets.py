@@ -58,8 +58,8 @@ class _FlatBrackets(Brackets):
 class LispSyntax:
     """The tokens of one kind of Lisp text, its limit on nesting, and its messages.
 
-    The name of the group of `token` that matches says what a token is: `open`, `close`, `flat`
-    (a whole list of tree text's words), `comment` or `endless_string`. A group of any other name
+    `token` has named groups, and the one that matches gives the kind: `open`, `close`, `flat`
+    (a whole list with no list inside), `comment` or `endless_string`. A group of any other name
     holds a word. Characters that `token` does not match are skipped. At most `max_open` lists may
     be open at once. `too_deep` is the message for more, and `unclosed` for one that never ends.
     """
@@ -88,7 +88,7 @@ _PROMPT = re.compile(r"^[ \t]*(?:[A-Za-z][\w-]{0,20}(?: [0-9]+)? ?)?=?>", re.MUL
 def read_expressions(text: str) -> list[Expression]:
     """Return the outermost lists and words of tree text.
 
-    Quotation marks, `;` comments and a listener's prompts are skipped.
+    Lisp's quote signs, `;` comments and prompts such as `OM => ` are skipped.
 
     >>> [bar] = read_expressions("OM => '(4/4 (1 2 1)) ; a syncopation")
     >>> bar.items[0]

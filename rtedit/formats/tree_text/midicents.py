@@ -19,10 +19,10 @@ from rtedit.rhythm.sound import Sound, pitch_of_key, suitable_microtones
 HIGHEST = 12700
 """The midicents of MIDI's highest key."""
 _LOWEST_IN_TEXT = 1200
-"""A list of numbers from here on is taken for midicents, since no note lasts so many wholes."""
+"""Numbers from this one up are taken for midicents, since no note lasts 1200 whole notes."""
 _NUMBER = re.compile(r"([0-9]{1,5}(?:\.[0-9]{0,20})?)(?:[dD]0)?")
 _KEYS = range(21, 128)
-"""The MIDI numbers from a piano's lowest key up. Durations are seldom so many wholes."""
+"""The MIDI numbers from a piano's lowest key up. A duration is seldom 21 whole notes or more."""
 
 
 class PitchMistake(NamedTuple):
@@ -87,13 +87,14 @@ def find_pitch_mistake(expression: Expression) -> PitchMistake | None:
     words = [item for item in items if isinstance(item, Word)]
     if len(words) < len(items) or _has_signature(expression):
         return None
-    strays = [word for word in words if not _midicents(word)]
+    non_pitches = [word for word in words if not _midicents(word)]
     rule = f"midicents lie between {_LOWEST_IN_TEXT} and {HIGHEST}, with middle C at 6000"
-    if 0 < len(strays) < len(words):
-        return PitchMistake(strays[0], f"{quoted(strays[0].text)} is no pitch; {rule}")
-    numbers = {word: _plain_number(word) for word in strays}
+    if 0 < len(non_pitches) < len(words):
+        return PitchMistake(non_pitches[0], f"{quoted(non_pitches[0].text)} is no pitch; {rule}")
+    numbers = {word: _plain_number(word) for word in non_pitches}
     large = {word: number for word, number in numbers.items() if number >= _KEYS.start}
-    if 2 * len(large) <= len(words):
+    are_most_large = len(large) > len(words) / 2
+    if not are_most_large:
         return None
     word, number = next(iter(large.items()))
     cause = f"{quoted(word.text)} is no pitch; {rule}"
@@ -117,13 +118,13 @@ def _has_signature(expression: Brackets) -> bool:
     match expression.items:
         case [Word() as head, Brackets(weights)]:
             # A bare number counts whole notes, but `(60 (64 67))` is a note and a chord.
-            is_small = _plain_number(head) < _LOWEST_IN_TEXT and any(
-                _plain_number(weight) < _KEYS.start for weight in weights
-            )
-            return is_small or _plain_number(head) < _KEYS.start
+            length = _plain_number(head)
+            has_small_weight = any(_plain_number(weight) < _KEYS.start for weight in weights)
+            return length < _KEYS.start or (length < _LOWEST_IN_TEXT and has_small_weight)
         case [Brackets([count, unit]), Brackets(weights)]:
             if _midicents(count) or _midicents(unit):
                 return False
+            # `((60 62) (64 67))` is two chords of MIDI numbers, but `((33 32) (21 22))` is a bar.
             return _plain_number(unit) in (32, 64, 128) or any(
                 _plain_number(word) < _KEYS.start for word in (count, unit, *weights)
             )

@@ -4,6 +4,9 @@ The text may hold bars one after another, voices `(? (BAR…))`, lists of either
 durations such as `(1/4 1/8 -1/8)`, and lists of midicents that give pitches to the rhythm before
 them. Nothing marks which is which, so this module tells them apart by their shapes. `bars` then
 reads each bar.
+
+Midicents are pitches, with middle C at 6000. The head of a list is its first item: a bar's
+signature, a group's weight, or a voice's length, for which `?` may stand.
 """
 
 import re
@@ -79,7 +82,7 @@ class _TreeVoiceReader:
             chords = chords_in(expression)
             if not chords:
                 self._refuse_mistyped_pitches(expressions, index)
-            # One number by itself is a duration, however long.
+            # A list of one number, with no rhythm before it, is a duration however large it is.
             if not chords or (not rhythms and len(chords) == len(chords[0].pitches) == 1):
                 rhythms.append(expression)
                 continue
@@ -114,11 +117,15 @@ class _TreeVoiceReader:
                 return
         raise self._bars.error(mistake.word, mistake.cause)
 
-    def _with_pitches(self, voice: Voice, chords: list[Sound], place: Expression) -> Voice:
-        notes = len(list(sounds_of(voice.bars)))
-        if notes != len(chords):
-            outcome = "the last is repeated" if notes > len(chords) else "the rest are left out"
-            self._warn_at(place, f"there are {len(chords)} pitches for {notes} notes; {outcome}")
+    def _with_pitches(self, voice: Voice, chords: list[Sound], pitch_list: Expression) -> Voice:
+        note_count = len(list(sounds_of(voice.bars)))
+        if note_count != len(chords):
+            outcome = (
+                "the last is repeated" if note_count > len(chords) else "the rest are left out"
+            )
+            self._warn_at(
+                pitch_list, f"there are {len(chords)} pitches for {note_count} notes; {outcome}"
+            )
         return with_sounds(voice, chords)
 
     def _read_rhythms(self, expressions: Sequence[Expression]) -> Iterator[Voice]:
@@ -177,8 +184,9 @@ class _TreeVoiceReader:
         leaves = list(leaves_of(self._bars.read_nodes(expression.items)))
         closing_graces = self._bars.take_graces()
         ties = [leaf for leaf in leaves if isinstance(leaf, Tie)]
-        if ties and (isinstance(leaves[0], Tie) or any(tie.weight % 1 for tie in ties)):
-            # These are durations that were typed as decimals.
+        has_fractional_tie = any(tie.weight.denominator > 1 for tie in ties)
+        if ties and (isinstance(leaves[0], Tie) or has_fractional_tie):
+            # These are not meant as ties, but are durations typed as decimals, as in (0.5 0.25).
             leaves = [
                 Note(leaf.weight, graces=leaf.graces) if isinstance(leaf, Tie) else leaf
                 for leaf in leaves
@@ -188,8 +196,8 @@ class _TreeVoiceReader:
                 Voice(cut_into_bars(leaves, [silent_bar(COMMON_TIME)], closing_graces))
             )
 
-    def _warn_at(self, place: Expression, message: str) -> None:
-        line, column = line_and_column(self._text, place.offset)
+    def _warn_at(self, expression: Expression, message: str) -> None:
+        line, column = line_and_column(self._text, expression.offset)
         self._warn(f"line {line}, column {column}: {message}")
 
 
@@ -211,8 +219,8 @@ def _is_bar(expression: Expression) -> bool:
     ]
     if not items or len(ratios) < len(items) or _is_surely_signature(head):
         return True
-    # Every item could be a bar such as (3/4 (…)). They are, unless the head is a ratio that is not
-    # their total length.
+    # Every item could be a bar such as (3/4 (…)), which would make this a voice. It is a bar all
+    # the same if its head is a ratio that differs from the items' total length.
     is_ratio = _RATIO.fullmatch(head.text) is not None
     return is_ratio and Fraction(head.text) != sum(map(Fraction, ratios))
 
@@ -223,7 +231,10 @@ def _is_head(expression: Expression) -> bool:
 
 
 def _is_surely_signature(head: Expression) -> bool:
-    """Return whether a head can only be a signature. 3/4 might be a weight, but 6/8 would not."""
+    """Return whether a head can only be a signature.
+
+    3/4 might be a weight, but nobody writes a weight as an unreduced fraction such as 6/8.
+    """
     if isinstance(head, Brackets):
         return len(head.items) == 2 and isinstance(head.items[1], Word)
     text = head.text

@@ -59,7 +59,7 @@ def bar_text(bar: Bar, signature: Signature | None = None) -> str:
     '(((3 2) 8) (0 2 1.0 -2))'
     """
     words = [*_words(bar.children), *_grace_words(bar.closing_graces)]
-    if signature and signature.terms:
+    if signature and signature.terms:  # Only signatures such as 2/4+3/8 and 2.5/4 have terms.
         head = str(signature)
     else:
         head = _signature_text(signature or signature_of_length(bar))
@@ -78,7 +78,7 @@ def nodes_text(nodes: Sequence[Node]) -> str:
 
 
 def _words(nodes: Sequence[Node]) -> Iterator[str]:
-    # A tie is written as a decimal, which cannot hold a third.
+    # A tie is written as a whole number and ".0", so its weight cannot be a fraction.
     if any(isinstance(node, Tie) and node.weight.denominator > 1 for node in nodes):
         nodes = reduce_weights(nodes)
     for node in nodes:
