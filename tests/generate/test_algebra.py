@@ -111,6 +111,12 @@ def test_a_grammar_and_a_transducer_in_treebags_syntax():
     )
 
 
+def test_a_tolerant_state_copies_a_symbol_that_is_named_like_a_state():
+    tolerant = parse_machine(MIRROR.replace("{q},", "{q}, {q},"))
+    tree = t("q", t("q", t("c", "n", "m")), "q")
+    assert tree_text(tolerant.transform(tree, random.Random(0))) == "q[q[c[m, n]], q]"
+
+
 def test_tolerance_goes_by_symbol_and_rank():
     tolerant = parse_machine(MIRROR.replace("{q},", "{q}, {q},"))
     tree = t("c", t("c", "n", "m"), "x", "n")

@@ -121,11 +121,11 @@ class Transducer:
 
         def write(template: Tree, bound: dict[str, Tree]) -> Recursion[Tree]:
             """Build a rule's right side, in which the variables stand for the `bound` subtrees."""
-            if template.symbol in self.states:
+            if self._is_call(template, bound):
                 node = bound[template.children[0].symbol]
                 rule = _choose(viable[template.symbol, node], chance)
                 template, bound = rule.right, _bindings(rule, node)
-                if template.symbol in self.states:
+                if self._is_call(template, bound):
                     passed_on: Tree = yield write(template, bound)
                     return passed_on
             children = yield from results_of(write(child, bound) for child in template.children)
@@ -165,7 +165,18 @@ class Transducer:
         return (
             (call.symbol, bound[call.children[0].symbol])
             for call in nodes(rule.right)
-            if call.symbol in self.states
+            if self._is_call(call, bound)
+        )
+
+    def _is_call(self, tree: Tree, bound: dict[str, Tree]) -> bool:
+        """Return whether a node of a rule's right side is a state over a variable, as `q[x1]` is.
+
+        Its name alone does not tell, since a tolerant state may copy a symbol named like a state.
+        """
+        return (
+            tree.symbol in self.states
+            and len(tree.children) == 1
+            and tree.children[0].symbol in bound
         )
 
 
