@@ -15,12 +15,13 @@ from rtedit.rhythm.content import Timed, attacks_and_silences, timed_leaves
 from rtedit.rhythm.edits import ungroup
 from rtedit.rhythm.ensemble import part_of
 from rtedit.rhythm.marks import marks_of
-from rtedit.rhythm.ranges import TimeRange, selection_of
+from rtedit.rhythm.ranges import TimeRange, leaf_at, selection_of
 from rtedit.rhythm.score import Score, bar_numbers, barlines_of
-from rtedit.rhythm.selection import Selection, every_bar, selected_bar
+from rtedit.rhythm.selection import Selection, every_bar, selected_bar, selected_times
 from rtedit.rhythm.signature import Grouping
 from rtedit.rhythm.timing import held_into, nodes_by_path
 from rtedit.rhythm.tree import Group, Node, scale_weights
+from rtedit.rhythm.voice_clocks import VoiceClocks
 from rtedit.search.passage import Passage
 from rtedit.search.restyle import respell
 
@@ -72,17 +73,19 @@ def respell_all(
 
 
 def find_bar(score: Score, voice: int, name: str) -> Selection:
-    """Select the bar that has this printed number or rehearsal mark, or raise `RteditError`."""
+    """Select the bar that has this printed number or rehearsal mark, or raise `RteditError`.
+
+    The selection is in `voice`. If another voice has the mark, it is the bar that is playing then.
+    """
     name = name.strip().lower()
-    numbers = [
-        number.lower() for number in bar_numbers(score.voices[part_of(score, voice).voices[0]].bars)
-    ]
+    numbered_voice = part_of(score, voice).voices[0]
+    numbers = [number.lower() for number in bar_numbers(score.voices[numbered_voice].bars)]
     if name in numbers:
-        return Selection(voice, numbers.index(name))
-    for own in score.voices:
-        for index, bar in enumerate(own.bars):
-            if any(mark.text.lower() == name for mark in marks_of(Rehearsal, bar.marks)):
-                return Selection(voice, index)
+        return _simultaneous_bar(score, Selection(numbered_voice, numbers.index(name)), voice)
+    for place in sorted(every_bar(score), key=lambda place: place.voice != voice):
+        rehearsal_marks = marks_of(Rehearsal, selected_bar(score, place).marks)
+        if any(mark.text.lower() == name for mark in rehearsal_marks):
+            return _simultaneous_bar(score, place, voice)
     # The last bar need not have the highest number, since a movement may count afresh.
     highest = max(
         filter(str.isdecimal, numbers),
@@ -90,6 +93,12 @@ def find_bar(score: Score, voice: int, name: str) -> Selection:
         default=numbers[-1],
     )
     raise RteditError(f"the bars go from {numbers[0]} to {highest}")
+
+
+def _simultaneous_bar(score: Score, place: Selection, voice: int) -> Selection:
+    """Select the bar that `voice` is in when the bar at `place` begins, or else its last bar."""
+    time = VoiceClocks(score).translate(selected_times(score, place)[0], place.voice, voice)
+    return leaf_at(score, voice, time).whole_bars
 
 
 def _rhythm(timed: Sequence[Timed], start: Fraction, end: Fraction) -> list[tuple[Fraction, type]]:
