@@ -1,9 +1,10 @@
-"""The edits that put music at a time, whatever tree is there, and so must spell the result.
+"""The edits that work on spans of time, whatever rhythm trees lie there.
 
-`rhythm` has the edits of a tree's own nodes. Those here cut trees at any time, lay notes over
-barlines, and ask the search to spell the fragments in the score's style. Each takes a score and
-returns a new one, or raises `RteditError` with a message for the user. Times and lengths are in
-whole notes, and voices and bars are counted from 0. Read the modules in this order.
+`rhythm` has the edits of whole nodes. The edits here cut trees at any time and lay notes over
+barlines. Then they ask `search` to *spell* the pieces, which is to choose their note values, ties
+and tuplets in the score's style. Each takes a score and returns a new one, or raises `RteditError`
+with a message for the user. Times and lengths are in whole notes, and voices and bars are counted
+from 0. Read the modules in this order.
 
 Writing at a time:
 
@@ -27,6 +28,6 @@ The same sound in another tempo or metre:
 
 Players' parts:
 
-- `extracting` makes a part, with its own `part_spelling`, `part_breaks` and `part_cues`.
+- `extracting` makes a part, with the help of `part_spelling`, `part_breaks` and `part_cues`.
 - `click_track` makes a metronome track for a score or a part.
 """

@@ -1,8 +1,8 @@
 """Makes the edits of one group's nodes work on any selection, across barlines and voices.
 
-The edits in `rhythm`, such as grouping or reversing, need a run of siblings in one bar. The
-functions here wrap such an edit: they copy the selected passage into one long bar, edit that, and
-write the result back over the real barlines.
+The edits in `rhythm`, such as grouping or reversing, need a *run*: neighbouring children of one
+group, or neighbouring whole bars. The functions here wrap such an edit: they copy the selected
+passage into one long bar, edit that, and write the result back over the real barlines.
 """
 
 from collections.abc import Callable, Sequence
@@ -52,7 +52,8 @@ def on_any_selection(edit: _Edit) -> _Edit:
     """
 
     def wrapped_edit(score: Score, selection: Selection) -> Edited:
-        if not selection.more:
+        is_one_run = len(selection.runs) == 1
+        if is_one_run:
             result = edit(score, selection)
             if len(score.voices) == 1 or _keeps_barlines(score, result.score, selection.voice):
                 return result
@@ -60,7 +61,7 @@ def on_any_selection(edit: _Edit) -> _Edit:
         for passage in ranges:
             place = selection_around(score, [passage])
             # A selection of one run has been tried above.
-            if selection.more and not place.more:
+            if not is_one_run and len(place.runs) == 1:
                 new = edit(score, place).score
                 if _keeps_barlines(score, new, passage.voice):
                     score = new
@@ -72,7 +73,10 @@ def on_any_selection(edit: _Edit) -> _Edit:
 
 
 def as_one_passage(edit: _Edit) -> _Edit:
-    """Return an edit that treats each unbroken passage as one bar, even if it is whole bars."""
+    """Return an edit like that of `on_any_selection`, which joins selected whole bars too.
+
+    The `edit` then sees one long bar, and not each of the selected bars.
+    """
 
     def wrapped_edit(score: Score, selection: Selection) -> Edited:
         if len(selection.bars) == 1:
@@ -86,9 +90,10 @@ def as_one_passage(edit: _Edit) -> _Edit:
 
 
 def paste_to_fit(score: Score, selection: Selection, music: Score) -> Edited:
-    """Stretch or shrink `music` to fill the selection. Its further voices go to the voices below.
+    """Stretch or shrink `music` to fill the selection.
 
-    Raise `RteditError` if there are too few of those, or if their tempos differ.
+    If `music` has several voices, they go to the selected voice and those below it. Raise
+    `RteditError` if the score has too few voices there, or if their tempos differ.
 
     >>> edited = paste_to_fit(parse("(2/4 (1 1))"), Selection(0, 0, (1,)), parse("(3/4 (1 1 1))"))
     >>> tree_text(edited.score.voices[0].bars[0])
@@ -102,7 +107,7 @@ def paste_to_fit(score: Score, selection: Selection, music: Score) -> Edited:
         raise RteditError(f"the copy needs {len(music.voices)} voices from the selected one down")
     voices = range(selection.voice, selection.voice + len(below))
     require_one_tempo(score, voices, end, "paste into one of them at a time")
-    ranges = [TimeRange(selection.voice + rank, start, end) for rank in range(len(below))]
+    ranges = [TimeRange(index, start, end) for index in voices]
     for passage, voice in zip(ranges, music.voices, strict=True):
         score = _edit_as_one_bar(score, passage, partial(stretch_over, music=voice))
     return Edited(score, selection_around(score, ranges))
@@ -119,17 +124,22 @@ def _edit_as_one_bar(score: Score, passage: TimeRange, edit: _Edit) -> Score:
     """
     voice, start, end = passage
     bars = bars_between(score, passage)
-    whole = Bar(bars[0].signature, reduce_weights(nodes_without_barlines(bars)), length=end - start)
-    held = sound_before(score, leaf_at(score, voice, start))
-    before = [Bar(whole.signature, (Note(1, held),))] if held else []
-    own = replace(score.voices[voice], bars=(*before, *with_timed_marks([whole], _own_marks(bars))))
-    new = edit(Score((own,), style=score.style), Selection(0, len(before))).score
-    result = new.voices[0].bars[len(before) :]
+    long_bar = Bar(
+        bars[0].signature, reduce_weights(nodes_without_barlines(bars)), length=end - start
+    )
+    sound_tied_in = sound_before(score, leaf_at(score, voice, start))
+    lead_in = [Bar(long_bar.signature, (Note(1, sound_tied_in),))] if sound_tied_in else []
+    long_voice = replace(
+        score.voices[voice], bars=(*lead_in, *with_timed_marks([long_bar], _all_marks(bars)))
+    )
+    new = edit(Score((long_voice,), style=score.style), Selection(0, len(lead_in))).score
+    result = new.voices[0].bars[len(lead_in) :]
     old_marks = marks_between(score.voices[voice].bars, start, end)
     nodes = nodes_without_barlines(result)
-    is_on_an_edge = selected_times(score, leaf_at(score, voice, end))[0] == end
-    keeps_tie = is_on_an_edge and _last_sound(result) == _last_sound(bars)
-    kept = _tuplet_times(nodes, start, unit_of(whole)) if spanning_times(bars) else []
+    ends_between_notes = selected_times(score, leaf_at(score, voice, end))[0] == end
+    keeps_tie = ends_between_notes and _last_sound(result) == _last_sound(bars)
+    had_tuplet_over_barline = bool(spanning_times(bars))
+    kept = _tuplet_times(nodes, start, unit_of(long_bar)) if had_tuplet_over_barline else []
     score = overwrite(score, voice, start, nodes, Respelling.AFRESH, keeps_tie=keeps_tie, kept=kept)
     return replace_marks(score, voice, old_marks, shift_marks(timed_marks(result), start))
 
@@ -144,7 +154,7 @@ def _tuplet_times(nodes: Sequence[Node], start: Fraction, unit: Fraction) -> lis
     ]
 
 
-def _own_marks(bars: Sequence[Bar]) -> list[TimedMark]:
+def _all_marks(bars: Sequence[Bar]) -> list[TimedMark]:
     return marks_between(bars, Fraction(0), duration_of(bars))
 
 

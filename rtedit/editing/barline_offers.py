@@ -1,7 +1,10 @@
-"""Offers a tuplet under one bracket over a barline, and split into one part for each bar.
+"""Offers two ways to write a tuplet that crosses a barline: spanning and split.
 
-`barline_windows` finds the windows, which are the spans of time that such a tuplet could fill. This
-module spells each in both forms and prices them, for the cards of the Notations tab.
+The *spanning* form has one bracket over the barline, and a *link* on the earlier bar says so. In
+the *split* form each bar is written separately. `barline_windows` finds the *windows*, which are
+the spans of time that such a tuplet could fill. This module spells each window in both forms, which
+is to choose its note values, ties and tuplets. It also finds what they cost in the style, for the
+cards of the Notations tab.
 """
 
 from collections.abc import Hashable, Iterable, Sequence
@@ -60,15 +63,16 @@ _MARGIN_AT_AN_ATTACK = 2 * UNIT
 Any two tuplets side by side could be joined, and few such pairs are one gesture.
 """
 _OFFERS_TRIED = 12
-"""So many of the best spellings of a window are searched for one that is a single tuplet."""
+"""How many of a window's best spellings are searched for one that is a single tuplet."""
 
 
 class BarlineOffer(NamedTuple):
-    """One way to write the music around a barline, as new `bars` for all of its surroundings.
+    """One way to write the music around a barline.
 
-    `shown` holds the indices of those that the tuplet lies in. The `cost` is what the style charges
-    for the bars, less what it charges for them as written. `caption` is the text of the card, and
-    `is_as_written` says whether the score looks like this already.
+    `bars` take the place of all the bars of a `BarsAroundSelection`, and `shown` holds the indices
+    of the bars that the tuplet lies in. The `cost` is what the style charges for the new bars, less
+    what it charges for the present ones. `caption` is the text of the card, and `is_as_written`
+    says whether the score looks like this already.
     """
 
     bars: tuple[Bar, ...]
@@ -86,21 +90,24 @@ def barline_offers(score: Score, around: BarsAroundSelection, style: Style) -> l
     held = held_into(score.voices[around.voice], around.first)
     tied_on = is_tied_over(score.voices[around.voice], around.first + len(around.bars) - 1)
     writer = _WindowWriter(around.bars, held, tied_on, style)
-    taken = linked_windows(around)
+    offered_windows = linked_windows(around)
     offers: list[BarlineOffer] = []
-    for window in taken:
+    for window in offered_windows:
         offers += (writer.as_written(window), writer.split(window))
-    asked = [around.selected] if around.is_a_window and around.selected not in taken else []
-    for window in tracked([*dict.fromkeys(asked + likely_windows(around))]):
+    selected_windows = (
+        [around.selected] if around.is_a_window and around.selected not in offered_windows else []
+    )
+    for window in tracked([*dict.fromkeys(selected_windows + likely_windows(around))]):
         # Of the tuplets over the same notes, only the selected one or the likeliest is shown.
-        if window not in asked and _overlaps(window, taken):
+        if window not in selected_windows and _overlaps(window, offered_windows):
             continue
         with suppress(RteditError):  # The tuplet would be deeper or finer than a tree may be.
-            if whole := writer.spanning(window):
+            if spanning := writer.spanning(window):
                 split = writer.split(window)
-                if window in asked or _is_a_real_choice(whole, split):
-                    offers += (whole, split)
-                    taken.append(window)
+                if window in selected_windows or _is_a_real_choice(spanning, split):
+                    offers += (spanning, split)
+                    offered_windows.append(window)
+    # A cost is a difference, so that of a rejected form may fall a little short of `REJECTED`.
     accepted = (offer for offer in offers if offer.is_as_written or offer.cost < REJECTED // 2)
     distinct = {_appearance(offer.bars): offer for offer in accepted}
     return sorted(distinct.values(), key=attrgetter("cost"))
@@ -110,20 +117,21 @@ def _overlaps(window: TupletWindow, others: Iterable[TupletWindow]) -> bool:
     return any(other.start < window.end and window.start < other.end for other in others)
 
 
-def _is_a_real_choice(whole: BarlineOffer, split: BarlineOffer) -> bool:
-    """Return whether the spanning form costs so little more than the split one that it is shown."""
-    after_barlines = (first_leaf(whole.bars[index].tree) for index in whole.shown[1:])
+def _is_a_real_choice(spanning: BarlineOffer, split: BarlineOffer) -> bool:
+    """Return whether the spanning form costs little enough, beside the split one, to be shown."""
+    after_barlines = (first_leaf(spanning.bars[index].tree) for index in spanning.shown[1:])
     margins = (
         _MARGIN_AT_AN_ATTACK if isinstance(leaf, Note) else FAR_FETCHED for leaf in after_barlines
     )
-    return whole.cost - split.cost <= sum(margins)
+    return spanning.cost - split.cost <= sum(margins)
 
 
 class _WindowWriter:
-    """A writer of either form for any window of some bars. What is outside it keeps its spelling.
+    """A writer of the spanning or the split form of any window in some bars.
 
-    `held` is the sound that is tied into the first bar, if any, and `tied_on` says whether the last
-    bar is tied to the next.
+    The music outside the window keeps its spelling, unless the window cuts into it. `held` is the
+    sound that is tied into the first bar, if any, and `tied_on` says whether the last bar is tied
+    to the next.
     """
 
     def __init__(
@@ -150,8 +158,8 @@ class _WindowWriter:
         old, origin = self._bars[span.start : span.stop], duration_of(self._bars[: span.start])
         if len({bar_scale(bar) for bar in old}) > 1:
             return None
-        run = nodes_without_barlines(old)
-        before, inside, after = cut_at(run, [time - origin for time in window])
+        nodes = nodes_without_barlines(old)
+        before, inside, after = cut_at(nodes, [time - origin for time in window])
         held = held_into(self._voice, span.start + 1)
         for leaf in leaves_of(before):
             held = sound_during(leaf, held)
@@ -168,14 +176,17 @@ class _WindowWriter:
         new.append(replace(last, closing_graces=old[-1].closing_graces))
         bars = [*self._bars[: span.start], *new, *self._bars[span.stop :]]
         # What is left of a group or a note that the window cuts may need another spelling.
-        if before and before[-1] != run[len(before) - 1]:
+        if before and before[-1] != nodes[len(before) - 1]:
             bars = self._respell(bars, TupletWindow(window.start - before[-1].weight, window.start))
-        if after and after[0] != run[-len(after)]:
+        if after and after[0] != nodes[-len(after)]:
             bars = self._respell(bars, TupletWindow(window.end, window.end + after[0].weight))
         return self._offer(bars, window)
 
     def _respell(self, bars: Sequence[Bar], window: TupletWindow) -> list[Bar]:
-        """Respell the children that reach into a window, or all of a bar that is one tuplet."""
+        """Respell each bar's top-level nodes that reach into a window.
+
+        A bar that is one tuplet is respelled as a whole.
+        """
         result, barlines = list(bars), barlines_of(bars)
         for index in self._bars_of(window):
             start, end = (time - barlines[index] for time in window)
@@ -221,20 +232,20 @@ class _WindowWriter:
 
 
 def _one_tuplet(
-    nodes: Sequence[Node], model: Bar, held: Sound | None, tied_on: bool, style: Style
+    nodes: Sequence[Node], home_bar: Bar, held: Sound | None, tied_on: bool, style: Style
 ) -> Node | None:
     """Return the best spelling of some nodes that has one tuplet over them all, if there is one.
 
-    They are searched as a bar of their own length, in the units of the `model`.
+    The nodes are searched as a bar of just their length, which counts the unit of `home_bar`.
     """
     length = Fraction(total_weight(nodes))
-    signature = signature_of_length(Bar(model.signature, (Note(1),), length=length))
+    signature = signature_of_length(Bar(home_bar.signature, (Note(1),), length=length))
     bar = Bar(signature, reduce_weights(nodes))
-    if bar_scale(bar) != bar_scale(model):
+    if bar_scale(bar) != bar_scale(home_bar):
         return None
     for offer in islice(Search(Passage(bar, held, tied_on), style).real_choices(), _OFFERS_TRIED):
-        whole = 0, len(offer.written.notes) - 1
-        if any((tuplet.first, tuplet.last) == whole for tuplet in offer.written.tuplets):
+        all_notes = 0, len(offer.written.notes) - 1
+        if any((tuplet.first, tuplet.last) == all_notes for tuplet in offer.written.tuplets):
             return with_weight(as_one_node(offer.bar.children), length)
     return None
 

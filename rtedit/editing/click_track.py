@@ -31,12 +31,18 @@ _DRUM_PAIRS = ((76, 77), (67, 68), (60, 61), (75, 37), (65, 66), (63, 64), (81, 
 bongos, claves and side stick, timbales, congas, triangles, and cowbell and tambourine."""
 _DOWNBEAT_VELOCITY, _BEAT_VELOCITY = 115, 90
 _KEPT_MARKS = Repeat | Ending | Rehearsal | Sign | Barline | BarNumber
-_FINEST_HOLD = 2**8 * 3**3 * 5**2 * 7
-"""A fermata from another tempo is rounded to this fraction of a whole note, to fit a tree."""
+_LARGEST_EXACT_DENOMINATOR = 1000
+_FERMATA_GRID = 2**8 * 3**3 * 5**2 * 7
+"""The parts of a whole note to which a fermata's time is rounded, if its denominator is larger.
+
+That happens to a fermata from a voice in another tempo, whose exact time no tree could hold.
+"""
 
 
 def click_track(score: Score, part: int | None = None) -> Score:
-    """Return the clicks of a score, in a voice with its own sound for each set of tempos in it.
+    """Return the clicks of a score, as one percussion voice.
+
+    If the voices have different tempos, each tempo gets a line of clicks, on other drums.
 
     With the index of a `part`, return that player's clicks. Unlike the clicks of an extracted part,
     they wait for the other players' fermatas, so that all the players' tracks stay together.
@@ -48,21 +54,21 @@ def click_track(score: Score, part: int | None = None) -> Score:
     groups = clocks.grouped(None if part is None else parts_of(score)[part].voices)
     lengths = [duration_of(voice.bars) for voice in score.voices]
     # Of the voices that share their tempos, the longest gives the bars.
-    leaders = [max(group, key=lambda voice: lengths[voice]) for group in groups]
+    longest_voices = [max(group, key=lambda voice: lengths[voice]) for group in groups]
     # A fermata holds every line, so only the line that ends last needs to have them.
-    last = max(leaders, key=lambda voice: clocks[voice].seconds(lengths[voice]))
+    last_to_end = max(longest_voices, key=lambda voice: clocks[voice].seconds(lengths[voice]))
     lines = []
-    for rank, voice in enumerate(leaders):
-        edges = _edges_of_holds(score, voice) if voice == last else []
-        bars = tuple(_bars_of_clicks(score, voice, clocks, edges, rank))
-        name = f"Click for {voice_titles(score)[voice]}" if len(leaders) > 1 else "Click"
-        tempos = () if clocks.are_together(voice, leaders[0]) else clocks[voice].tempos
+    for line_index, voice in enumerate(longest_voices):
+        edges = _fermata_edges(score, voice) if voice == last_to_end else []
+        bars = tuple(_bars_of_clicks(score, voice, clocks, edges, line_index))
+        name = f"Click for {voice_titles(score)[voice]}" if len(longest_voices) > 1 else "Click"
+        tempos = () if clocks.are_together(voice, longest_voices[0]) else clocks[voice].tempos
         lines.append(Voice(bars, name, clef=Clef.PERCUSSION, tempos=tempos))
-    tempos = score.voices[leaders[0]].tempos or score.tempos
+    tempos = score.voices[longest_voices[0]].tempos or score.tempos
     return replace(score, voices=tuple(lines), tempos=tempos, source="")
 
 
-def _edges_of_holds(score: Score, voice: int) -> list[Fraction]:
+def _fermata_edges(score: Score, voice: int) -> list[Fraction]:
     """Return the times in a voice at which fermatas begin and end, as start, end, start, end…"""
     edges: list[Fraction] = []
     for span in held_spans(score, voice):
@@ -76,23 +82,25 @@ def _edges_of_holds(score: Score, voice: int) -> list[Fraction]:
 
 def _writable(time: Fraction) -> Fraction:
     """Return a time as it is if it is simple, and otherwise rounded so that a tree can hold it."""
-    is_simple = time.denominator <= 1000
-    return time if is_simple else Fraction(round(time * _FINEST_HOLD), _FINEST_HOLD)
+    is_simple = time.denominator <= _LARGEST_EXACT_DENOMINATOR
+    return time if is_simple else Fraction(round(time * _FERMATA_GRID), _FERMATA_GRID)
 
 
 def _bars_of_clicks(
-    score: Score, voice: int, clocks: VoiceClocks, edges: Sequence[Fraction], rank: int
+    score: Score, voice: int, clocks: VoiceClocks, edges: Sequence[Fraction], line_index: int
 ) -> Iterator[Bar]:
     """Yield the clicks for a voice's bars, with fermatas between the pairs of `edges`.
 
-    `rank` is the index of this line of clicks, and chooses its pair of drums.
+    `line_index` is the index of this line of clicks, and chooses its pair of drums.
     """
-    high, low = _DRUM_PAIRS[rank % len(_DRUM_PAIRS)]
+    high, low = _DRUM_PAIRS[line_index % len(_DRUM_PAIRS)]
     downbeat = Sound((), velocity=_DOWNBEAT_VELOCITY, drums=(general_drum(high),))
     beat = Sound((), velocity=_BEAT_VELOCITY, drums=(general_drum(low),))
     layout = part_of(score, voice)
     in_part = zip(sorted(layout.voices), with_marks_for_all(score, layout), strict=True)
-    marked = [own for other, own in in_part if clocks.are_together(other, voice)]
+    marked_voices = [
+        marked_voice for other, marked_voice in in_part if clocks.are_together(other, voice)
+    ]
     for index, (barline, bar) in enumerate(bars_in_time(score.voices[voice])):
         sounds = {
             barline + time: downbeat if is_downbeat else beat
@@ -102,18 +110,20 @@ def _bars_of_clicks(
         cuts = times_strictly_between(edges, barline, end)
         leaves: list[Leaf] = []
         for start, stop in pairwise(sorted({barline, *sounds, *cuts, end})):
-            is_held = bisect_right(edges, start) % 2 == 1
-            held = (Fermata(),) if is_held else ()
+            has_fermata = bisect_right(edges, start) % 2 == 1
+            marks = (Fermata(),) if has_fermata else ()
             leaves.append(
-                Note(stop - start, sounds[start], marks=held)
+                Note(stop - start, sounds[start], marks=marks)
                 if start in sounds
-                else Rest(stop - start, marks=held)
+                else Rest(stop - start, marks=marks)
             )
-        yield replace(blank_like(bar, reduce_weights(leaves)), marks=_kept_marks(marked, index))
+        yield replace(
+            blank_like(bar, reduce_weights(leaves)), marks=_kept_marks(marked_voices, index)
+        )
 
 
 def _kept_marks(voices: Sequence[Voice], index: int) -> tuple[BarMark, ...]:
-    """Return the repeats and like marks in the bar with this index of any voice, each once."""
+    """Return the `_KEPT_MARKS` that any of the voices has in the bar with this index, each once."""
     bars = (voice.bars[index] for voice in voices if index < len(voice.bars))
     marks = (mark for bar in bars for mark in bar.marks if isinstance(mark, _KEPT_MARKS))
     return tuple(dict.fromkeys(marks))

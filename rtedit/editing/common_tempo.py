@@ -38,19 +38,22 @@ from rtedit.styles.style import Style
 
 TOLERANCE = Fraction(15, 1000)
 """The most seconds by which a note moves, where its exact time cannot be written readably."""
-_NOISE = Fraction(1, 10**6)
+_NEGLIGIBLE_ERROR = Fraction(1, 10**6)
 """An error of fewer seconds is only the rounding of a gradual tempo, and gets no warning."""
-_SIMPLE_TERM = 16
+_LARGEST_IN_A_SIMPLE_RATIO = 16
 """Two tempos are in a simple ratio if neither of its numbers is larger than this."""
 _EXACT_IN_A_SIMPLE_RATIO, _EXACT_OTHERWISE = 5000, 9
-"""A bar is written exactly if all its tuplets together divide time by no more than this."""
+"""The finest tuplet division with which a bar is written exactly, in a simple ratio or otherwise.
+
+A bar with both triplets and quintuplets has the division 15.
+"""
 _FINEST_HALVING = 1024
-"""The shortest value, apart from its tuplets, that a bar may need if it is written exactly."""
+"""A bar is not written exactly if it would need a shorter note value than 1/1024."""
 _GRID_FOR_MARKS = 192
-"""A mark between notes is rounded to this fraction of a whole note, if its time is intricate."""
-_OF_THE_FORM = Repeat | Ending | Barline
-"""The marks that a rewritten voice takes from the leading one, in place of its own."""
-_OF_THE_OLD_BARS = BarNumber | Break | CueLine | ImportedTempo | TupletOverBarline
+"""The parts of a whole note to which a mark between notes is rounded, if its time is intricate."""
+_FORM_MARKS = Repeat | Ending | Barline
+"""The marks that a rewritten voice takes from the voice that gives the common tempo."""
+_DROPPED_MARKS = BarNumber | Break | CueLine | ImportedTempo | TupletOverBarline
 """The marks that are dropped, since they make sense only with the old bars and tempos."""
 
 
@@ -71,15 +74,17 @@ def in_common_tempo(score: Score, warn: Warn, voice: int = 0) -> Score:
         return score
     target, style, losses = Clock(score, voice), style_of(score), Losses()
     voices, errors = [], {}
-    for index, own in enumerate(tracked(score.voices)):
-        clock = Clock(score, index)
+    for index, original in enumerate(tracked(score.voices)):
+        clock, rewritten = Clock(score, index), original
         if clock.tempos != target.tempos:
-            model = score.voices[voice].bars
-            own, errors[index] = _rewrite_voice(own, clock, target, model, style)
-            if not _form_of(score.voices[index], clock) <= _form_of(own, target):
-                losses.add("repeats and double bars of its own", _name(own, index))
-        voices.append(replace(own, tempos=()))
-    inexact = [_name(voices[index], index) for index, error in errors.items() if error > _NOISE]
+            common_bars = score.voices[voice].bars
+            rewritten, errors[index] = _rewrite_voice(original, clock, target, common_bars, style)
+            if not _form_of(original, clock) <= _form_of(rewritten, target):
+                losses.add("repeats and double bars of its own", _name(rewritten, index))
+        voices.append(replace(rewritten, tempos=()))
+    inexact = [
+        _name(voices[index], index) for index, error in errors.items() if error > _NEGLIGIBLE_ERROR
+    ]
     if inexact:
         warn(
             f"{', '.join(inexact)} cannot be written exactly in the common tempo; "
@@ -101,17 +106,18 @@ def _pad_to_longest(score: Score) -> Score:
 
 
 def _rewrite_voice(
-    voice: Voice, clock: Clock, target: Clock, model: Sequence[Bar], style: Style
+    voice: Voice, clock: Clock, target: Clock, common_bars: Sequence[Bar], style: Style
 ) -> tuple[Voice, Fraction]:
-    """Return the voice in the `target` tempos and the `model` bars, and its error in seconds."""
+    """Return the voice in the `target` tempos and the common bars, and its error in seconds."""
     old = UnbarredVoice.of(voice)
-    # These are not each rounded to a simple fraction, as `voice_clocks` would have them. Where they
-    # have to stay as they are, such fractions would have no common denominator that fits a bar.
+    # `translate_time` would round each onset to a different simple fraction. Any that the search
+    # then left unmoved would have no common denominator small enough for a bar.
     *onsets, end = (target.time(clock.seconds(time)) for time in [*old.onsets, old.end])
-    empty_bars = [blank_like(bar, [Rest(1)]) for bar in model]
+    empty_bars = [blank_like(bar, [Rest(1)]) for bar in common_bars]
     # An end that only just passes a barline is not worth a bar.
-    least_end = max(target.time(target.seconds(end) - TOLERANCE), (onsets[-1] + end) / 2)
-    bars = cut_into_bars([Rest(max(least_end, duration_of(model)))], empty_bars)
+    middle_of_last_leaf = (onsets[-1] + end) / 2
+    earliest_end = max(target.time(target.seconds(end) - TOLERANCE), middle_of_last_leaf)
+    bars = cut_into_bars([Rest(max(earliest_end, duration_of(common_bars)))], empty_bars)
     exact = old._replace(onsets=onsets, end=duration_of(bars))
     ends_early = target.seconds(exact.end) - target.seconds(end) > TOLERANCE
     if ends_early and (old.closing_graces or not isinstance(old.leaves[-1], Rest)):
@@ -119,53 +125,60 @@ def _rewrite_voice(
             [*old.leaves, Rest(1, old.closing_graces)], [*onsets, end], exact.end, ()
         )
     limit = _EXACT_IN_A_SIMPLE_RATIO if _is_simple_ratio(clock, target) else _EXACT_OTHERWISE
-    line = simplify_onsets(exact, bars, target, TOLERANCE, style, partial(_is_writable, limit))
-    times = dict(zip([*old.onsets, old.end], [*line.onsets, line.end], strict=False))
-    # The final barline goes to the end of this voice, which may be later than that of the model.
+    readable = simplify_onsets(exact, bars, target, TOLERANCE, style, partial(_is_writable, limit))
+    new_times = dict(zip([*old.onsets, old.end], [*readable.onsets, readable.end], strict=False))
+    # The final barline goes to the end of this voice, which may outlast the common bars.
     form = [
-        timed._replace(time=line.end)
-        if _is_final(timed) and timed.time == duration_of(model)
+        timed._replace(time=readable.end)
+        if _is_final(timed) and timed.time == duration_of(common_bars)
         else timed
-        for timed in _form_marks(model)
+        for timed in _form_marks(common_bars)
     ]
-    marks = [*form, *_moved_marks(voice, times, clock, target)]
-    flat = replace(voice, bars=with_timed_marks(line.in_bars(bars), marks), tempos=())
-    return restyle(Score((flat,)), style).score.voices[0], largest_error(exact, line, target)
+    marks = [*form, *_moved_marks(voice, new_times, clock, target)]
+    unspelled = replace(voice, bars=with_timed_marks(readable.in_bars(bars), marks), tempos=())
+    spelled = restyle(Score((unspelled,)), style).score.voices[0]
+    return spelled, largest_error(exact, readable, target)
 
 
 def _is_simple_ratio(clock: Clock, target: Clock) -> bool:
     """Return whether two clocks are steady, and always run in a ratio of small numbers."""
-    changes = {either.seconds(tempo.onset) for either in (clock, target) for tempo in either.tempos}
-    ratios = (clock.speed_at(clock.time(at)) / target.speed_at(target.time(at)) for at in changes)
+    change_seconds = {
+        either.seconds(tempo.onset) for either in (clock, target) for tempo in either.tempos
+    }
+    ratios = (
+        clock.speed_at(clock.time(second)) / target.speed_at(target.time(second))
+        for second in change_seconds
+    )
     is_steady = clock.is_exact and target.is_exact
-    return is_steady and all(max(ratio.as_integer_ratio()) <= _SIMPLE_TERM for ratio in ratios)
+    numbers = (number for ratio in ratios for number in ratio.as_integer_ratio())
+    return is_steady and all(number <= _LARGEST_IN_A_SIMPLE_RATIO for number in numbers)
 
 
 def _is_writable(limit: int, onsets: Sequence[Fraction]) -> bool:
-    """Return whether some onsets need tuplets of at most `limit` in all, and no tiny values."""
+    """Return whether some onsets need no tuplet division finer than `limit`, and no tiny values."""
     parts = lcm(*(onset.denominator for onset in onsets))
     return odd_part(parts) <= limit and parts // odd_part(parts) <= _FINEST_HALVING
 
 
 def _moved_marks(
-    voice: Voice, times: dict[Fraction, Fraction], clock: Clock, target: Clock
+    voice: Voice, new_times: dict[Fraction, Fraction], clock: Clock, target: Clock
 ) -> Iterator[TimedMark]:
     """Yield a voice's marks at their new times. One that stood with a note stays with that note."""
     for timed in timed_marks(voice.bars):
-        if not isinstance(timed.mark, _OF_THE_FORM | _OF_THE_OLD_BARS):
+        if not isinstance(timed.mark, _FORM_MARKS | _DROPPED_MARKS):
             time = target.time(clock.seconds(timed.time))
             if not _is_writable(_EXACT_IN_A_SIMPLE_RATIO, [time]):
                 time = Fraction(round(time * _GRID_FOR_MARKS), _GRID_FOR_MARKS)
             mark = replace(timed.mark, offset=Fraction(0)) if timed.mark.offset else timed.mark
-            yield TimedMark(times.get(timed.time, time), mark, timed.before)
+            yield TimedMark(new_times.get(timed.time, time), mark, timed.before)
 
 
 def _form_marks(bars: Sequence[Bar]) -> list[TimedMark]:
-    return [timed for timed in timed_marks(bars) if isinstance(timed.mark, _OF_THE_FORM)]
+    return [timed for timed in timed_marks(bars) if isinstance(timed.mark, _FORM_MARKS)]
 
 
 def _form_of(voice: Voice, clock: Clock) -> set[tuple[Fraction, type]]:
-    """Return the second and the kind of each repeat, ending and barline but the final one."""
+    """Return the time in seconds and the class of each form mark, except the final barline."""
     inner = (timed for timed in _form_marks(voice.bars) if not _is_final(timed))
     return {(clock.seconds(timed.time), type(timed.mark)) for timed in inner}
 

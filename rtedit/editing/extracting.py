@@ -1,7 +1,8 @@
 """Makes a score of its own for each player's part, as it goes on a music stand.
 
 A part is never stored. It is made afresh from the full score, which keeps only what is special to
-it: its style, its breaks (`part_breaks`) and its own spellings of bars (`part_spelling`).
+it: its style, its breaks (`part_breaks`), and the bars that it *spells* differently, with other
+note values, ties or tuplets for the same rhythm (`part_spelling`).
 """
 
 import re
@@ -27,7 +28,7 @@ from rtedit.styles.library import style_of
 LEAST_STAFF_SIZE = 7.0
 """The smallest staff in a part, in millimetres. A player sits further off than a score's reader."""
 _PAGE_LAYOUT = re.compile(r"<(credit|defaults)(?: [^>]*)?(?<!/)>.*?</\1>", re.DOTALL)
-"""What the head of an imported file says about the pages of the full score."""
+"""The elements of an imported MusicXML header that lay out the pages of the full score."""
 
 
 def part_names(score: Score) -> list[str]:
@@ -51,12 +52,12 @@ def extract_parts(
 def extract_part(
     score: Score, index: int, style: StyleText | None = None, warn: Warn = ignore_warnings
 ) -> Score:
-    """Return the part with this index as a score of its own.
+    """Return the part with this index as a separate score.
 
-    It is respelled in the part's own style, or else in `style`. With neither, it is spelled as in
-    the score. A bar that has a spelling of its own for the part takes that one, whatever the style.
-    The part also gets the marks that concern all players, its cue lines and a player's page layout.
-    `warn` is told of the bars that the style cannot write.
+    It is respelled in the style that is set for the part, or else in `style`. With neither, it is
+    spelled as in the score. A bar whose spelling has been chosen for the part takes that spelling,
+    whatever the style. The part also gets the marks that concern all players, its cue lines and a
+    player's page layout. `warn` is told of the bars that the style cannot write.
     """
     layouts, name = parts_of(score), part_names(score)[index]
     layout = layouts[index]
@@ -66,10 +67,12 @@ def extract_part(
     voices = [_for_player(voice, layout, title) for voice in marked]
     voices[0] = _with_rests_to_count(voices)
     indices, clocks = voices_in_part(score, index), VoiceClocks(score)
-    for rank, voice in enumerate(indices):
-        # The top voice's tempos become the part's, so only a voice that differs keeps any.
+    for index_in_part, voice in enumerate(indices):
+        # The top voice's tempos become the part's, so only a voice that differs keeps its tempos.
         tempos = () if clocks.are_together(voice, indices[0]) else clocks[voice].tempos
-        voices[rank] = replace(with_cue_lines(voices[rank], score, voice), tempos=tempos)
+        voices[index_in_part] = replace(
+            with_cue_lines(voices[index_in_part], score, voice), tempos=tempos
+        )
     part = replace(
         score,
         voices=tuple(voices),
@@ -78,23 +81,25 @@ def extract_part(
         style=style or score.style,
         source=_PAGE_LAYOUT.sub("", score.source),
     )
-    own_spellings = {
+    part_spellings = {
         place: part_spelling_of(part, place)
         for place in every_bar(part)
         if selected_bar(part, place).in_part
     }
     part = with_bars(
-        part, {place: replace(selected_bar(part, place), in_part=None) for place in own_spellings}
+        part, {place: replace(selected_bar(part, place), in_part=None) for place in part_spellings}
     )
-    chosen = {place: bar for place, bar in own_spellings.items() if bar}
+    valid_spellings = {place: bar for place, bar in part_spellings.items() if bar}
     if style:
         with error_context(name):
             result = restyle(part, style_of(part))
-        left_alone = [(place, why) for place, why in result.left_alone if place not in chosen]
+        left_alone = [
+            (place, why) for place, why in result.left_alone if place not in valid_spellings
+        ]
         for message in warnings_about(result._replace(left_alone=left_alone), _bar_name):
             warn(f"{name}: {message}")
         part = result.score
-    return with_bars(part, chosen)
+    return with_bars(part, valid_spellings)
 
 
 def _bar_name(score: Score, voice: int, bar: int) -> str:
@@ -123,8 +128,8 @@ def _for_player(voice: Voice, layout: PartLayout, name: str) -> Voice:
     for bar in voice.bars:
         marks = tuple(filter(None, map(_mark_for_part, bar.marks)))
         bars.append(bar if marks == bar.marks else replace(bar, marks=marks))
-    own_name = voice.name if voice.name.strip() else name
-    return replace(voice, bars=tuple(bars), name=own_name, part=part, muted=False, solo=False)
+    voice_name = voice.name if voice.name.strip() else name
+    return replace(voice, bars=tuple(bars), name=voice_name, part=part, muted=False, solo=False)
 
 
 def _with_rests_to_count(voices: list[Voice]) -> Voice:

@@ -1,6 +1,6 @@
 """Feathers the beams over the selected notes: fans them out, to say "get faster" or "slower".
 
-The mark stands on the first note under a beam. It changes how the beam is drawn, and no times.
+The mark stands on the first note under a beam. It changes only how the beam is drawn.
 """
 
 from collections.abc import Iterator
@@ -38,8 +38,8 @@ def toggle_feathered_beam(
         raise RteditError("the selected notes have no beam; select eighths or shorter under one")
     are_feathered = all(beam.mark and beam.mark.getting == getting for beam in beams)
     for beam in beams:
-        for rank, place in enumerate(beam.notes):
-            added = (FeatheredBeam(getting),) if rank == 0 and not are_feathered else ()
+        for index, place in enumerate(beam.notes):
+            added = (FeatheredBeam(getting),) if index == 0 and not are_feathered else ()
             score = change_leaves(score, place, partial(_with_feathering, added=added)).score
     return Edited(score, selection)
 
@@ -52,25 +52,27 @@ def _with_feathering(leaf: Leaf, added: tuple[FeatheredBeam, ...]) -> Leaf:
 
 def _selected_beams(score: Score, selection: Selection) -> Iterator[_SelectedBeam]:
     """Yield each beam, as the score is engraved now, that joins a selected note to others."""
-    for number, index in sorted({(run.voice, bar) for run in selection.runs for bar in run.bars}):
-        voice = score.voices[number]
+    selected_bars = {(run.voice, bar) for run in selection.runs for bar in run.bars}
+    for voice_index, bar_index in sorted(selected_bars):
+        voice = score.voices[voice_index]
         written_notes = notate(
-            voice.bars[index],
-            held_into(voice, index),
-            is_tied_over(voice, index),
+            voice.bars[bar_index],
+            held_into(voice, bar_index),
+            is_tied_over(voice, bar_index),
             score.appearance.beams_over_rests,
         ).notes
         marks = feathered_beams(written_notes)
         for group in beam_groups(written_notes):
-            # A mark on a leaf shows on its first written note, which may lie before the beam.
+            # One leaf may be written as several tied notes. Its mark shows on the first of them,
+            # so a leaf that begins before the beam cannot carry this beam's mark.
             notes = [
-                Selection(number, index, written_notes[at].path)
+                Selection(voice_index, bar_index, written_notes[at].path)
                 for at in group
                 if written_notes[at].sound
-                and (not at or written_notes[at - 1].path != written_notes[at].path)
+                and (at == 0 or written_notes[at - 1].path != written_notes[at].path)
             ]
             is_selected = any(
-                selection.covers(number, (index, *written_notes[at].path)) for at in group
+                selection.covers(voice_index, (bar_index, *written_notes[at].path)) for at in group
             )
             if len(group) > 1 and notes and is_selected:
                 yield _SelectedBeam(marks.get(group.start), notes)

@@ -1,6 +1,7 @@
 """Finds every place that has one rhythm, however it is spelled, and respells them together.
 
-It also finds a bar by its number or its rehearsal mark.
+A *spelling* is one way to write a rhythm in note values, ties and tuplets. The module also finds a
+bar by its number or its rehearsal mark.
 """
 
 from collections.abc import Sequence
@@ -27,9 +28,10 @@ from rtedit.search.restyle import respell
 
 
 def find_occurrences(score: Score, passage: Passage) -> list[TimeRange]:
-    """Return each range, inside one bar, with the passage's attacks and silences at its durations.
+    """Return each range in which notes and silences begin and end as they do in the passage.
 
-    The ranges do not overlap, and each begins and ends with a leaf. Pitches do not count.
+    A range lies inside one bar, and begins and ends with a leaf. The ranges do not overlap. Pitches
+    do not count, and the same rhythm in longer or shorter values is no match.
 
     >>> score = parse("(3/4 ((1 (3 1)) 1 (1 (2 1.0 1))))")
     >>> passage = Passage.of(score, Selection(0, 0, (0,)))
@@ -39,7 +41,7 @@ def find_occurrences(score: Score, passage: Passage) -> list[TimeRange]:
     start, end = passage.span
     wanted = _rhythm(timed_leaves(passage.bar, passage.held), start, end)
     barlines = [barlines_of(voice.bars) for voice in score.voices]
-    found = []
+    occurrences = []
     for place in tracked(every_bar(score)):
         bar, barline = selected_bar(score, place), barlines[place.voice][place.bar]
         timed = timed_leaves(bar, held_into(score.voices[place.voice], place.bar))
@@ -47,9 +49,9 @@ def find_occurrences(score: Score, passage: Passage) -> list[TimeRange]:
         for onset, _ in timed:
             stop = onset + end - start
             if onset >= free_from and stop in edges and _rhythm(timed, onset, stop) == wanted:
-                found.append(TimeRange(place.voice, barline + onset, barline + stop))
+                occurrences.append(TimeRange(place.voice, barline + onset, barline + stop))
                 free_from = stop
-    return found
+    return occurrences
 
 
 def respell_all(
@@ -59,16 +61,16 @@ def respell_all(
     grouping: Grouping,
     passage: Passage,
 ) -> Score:
-    """Write `nodes` and `grouping`, a spelling of the passage, at each place that can take it.
+    """Write a spelling of the passage at each of the `places` that can take it.
 
-    A place that cuts through a tuplet cannot, nor one with a mark that the spelling has no written
-    note for. Those are left as they are.
+    The spelling is `nodes`, in a bar whose beats are counted as in `grouping`. A place is left as
+    it is if it cuts through a tuplet, or has a mark for which the spelling has no written note.
     """
-    for wanted in tracked(places):
+    for time_range in tracked(places):
         with suppress(RteditError):
-            loosened, place = _as_siblings(score, wanted)
-            if Passage.of(loosened, place).pattern == passage.pattern:
-                score = respell(loosened, place, nodes, grouping).score
+            ungrouped, place = _as_siblings(score, time_range)
+            if Passage.of(ungrouped, place).pattern == passage.pattern:
+                score = respell(ungrouped, place, nodes, grouping).score
     return score
 
 
@@ -108,12 +110,12 @@ def _rhythm(timed: Sequence[Timed], start: Fraction, end: Fraction) -> list[tupl
     )
 
 
-def _as_siblings(score: Score, wanted: TimeRange) -> tuple[Score, Selection]:
-    """Undo the beam groups that reach out of a range, until it is one run of nodes.
+def _as_siblings(score: Score, time_range: TimeRange) -> tuple[Score, Selection]:
+    """Undo the beam groups that reach out of a range, until its nodes are all siblings.
 
-    Return the score and that run. Raise `RteditError` if a tuplet would have to be undone.
+    Return the score and their selection. Raise `RteditError` if a tuplet would have to be undone.
     """
-    while (place := selection_of(score, [wanted])).more:
+    while (place := selection_of(score, [time_range])).more:
         bar = selected_bar(score, place)
         path = max((run.path[:-1] for run in place.runs), key=len)
         placed = nodes_by_path(bar)[path]

@@ -45,21 +45,22 @@ def toggle_link(score: Score, selection: Selection) -> Edited:
 def with_true_links(old: Score, new: Score) -> Score:
     """Return the `new` score without the links whose tuplets an edit of `old` has taken away.
 
-    A link stays if both fragments state their ratio, or are as long as two linked ones were.
+    A link stays if both its fragments state their ratio, such as 3:2. It also stays if they have
+    the lengths of two fragments that were linked in `old`.
     """
     unchanged = {id(voice.bars) for voice in old.voices}
     for index, voice in enumerate(new.voices):
         if id(voice.bars) in unchanged or not any(map(linked_levels, voice.bars)):
             continue
         bars = list(without_stale_links(voice.bars, only_stated=True))
-        known = {
+        old_lengths = {
             lengths
             for old_voice in old.voices
             for lengths in _fragment_lengths(old_voice.bars).values()
         }
-        for at, lengths in _fragment_lengths(voice.bars).items():
-            if lengths in known:
-                bars[at] = with_link(bars[at], len(lengths))
+        for bar_index, lengths in _fragment_lengths(voice.bars).items():
+            if lengths in old_lengths:
+                bars[bar_index] = with_link(bars[bar_index], len(lengths))
         if tuple(bars) != voice.bars:
             new = with_voice(new, index, replace(voice, bars=tuple(bars)))
     return new
@@ -82,10 +83,12 @@ def _fragment_lengths(bars: Sequence[Bar]) -> dict[int, tuple[tuple[Fraction, Fr
 
 
 def _bar_before_the_barline(score: Score, selection: Selection) -> int:
-    bar, count = selected_bar(score, selection), len(score.voices[selection.voice].bars)
-    if count == 1:
+    """Return the index of the bar before the barline that `toggle_link` acts on."""
+    bar, bar_count = selected_bar(score, selection), len(score.voices[selection.voice].bars)
+    if bar_count == 1:
         raise RteditError("a tuplet can go on only into a next bar; add one first")
     start, end = time_span(bar, selection.path[:1], 1)
     is_nearer_the_start = len(selection.bars) == 1 and start < bar.duration - end
     index = selection.bar - 1 if is_nearer_the_start else selection.bar
-    return min(max(index, 0), count - 2)
+    last_but_one = bar_count - 2
+    return min(max(index, 0), last_but_one)

@@ -2,6 +2,10 @@
 
 Each choice is returned as an empty bar: a bar of rest that has the signature and the length which
 the music is to take. `tempo_plans` tries several, and `modulating` fills them.
+
+The *unit* of a signature is the value that it counts, such as the eighth in 7/8. An *irrational*
+signature counts the values of a tuplet, as 4/12 counts triplet eighths. The argument `tuplet` asks
+for one: it is 3 for triplets, 5 for quintuplets and so on, or 1 for no tuplet.
 """
 
 from fractions import Fraction
@@ -15,8 +19,8 @@ from rtedit.rhythm.signature import Signature, SignatureTerm, beats, symbolic_un
 from rtedit.rhythm.tree import Rest
 
 _QUARTER = Fraction(1, 4)
-_MOST_TERMS = 4
-"""An additive signature with more numbers than this is too long to read at a glance."""
+_MOST_ADDED_COUNTS = 4
+"""A signature such as 5+5+5/16 is too long to read at a glance if it adds more counts."""
 
 
 def is_irrational(bar: Bar) -> bool:
@@ -28,9 +32,8 @@ def is_irrational(bar: Bar) -> bool:
 def simplest_empty_bar(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar:
     """Return an empty bar for the music of `bar` once it lasts `length`, with the fewest units.
 
-    No unit is longer than a quarter, but halves stay where the bar counts them. With an odd
-    `tuplet`, the unit is a value of that tuplet: a quarter gives 5/20 with 5. A bar that needs no
-    other signature keeps its own.
+    The unit is at most a quarter, unless `bar` counts a longer one already. With a `tuplet` of 5, a
+    bar that lasts a quarter becomes 5/20. The signature changes only if it has to.
 
     >>> bar = parse("(4/4 (1))").voices[0].bars[0]
     >>> print(simplest_empty_bar(bar, Fraction(3, 2)).signature)
@@ -39,33 +42,35 @@ def simplest_empty_bar(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar:
     12/8
     """
     duration = bar.signature.duration * length / bar.duration
-    unit = lcm(duration.denominator, tuplet)
-    has_the_unit = odd_part(unit) == odd_part(bar.signature.denominator)
+    denominator = lcm(duration.denominator, tuplet)
+    has_the_unit = odd_part(denominator) == odd_part(bar.signature.denominator)
     if length == bar.duration and has_the_unit and (tuplet == 1 or is_irrational(bar)):
         return blank_like(bar, [Rest(1)])
-    while unit * max(symbolic_unit(bar.signature), _QUARTER) < 1:
-        unit *= 2
-    return _empty_bar(bar, Signature((int(duration * unit),), unit), length, tuplet)
+    longest_unit = max(symbolic_unit(bar.signature), _QUARTER)
+    while Fraction(1, denominator) > longest_unit:
+        denominator *= 2
+    return _empty_bar(bar, Signature((int(duration * denominator),), denominator), length, tuplet)
 
 
 def empty_bar_by_beats(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar:
     """Return an empty bar of this length that keeps the bar's beats, or else the simplest one.
 
-    So 4/4 becomes 12/8 if it is half as long again, and 5+5+5+5/16 if a quarter as long again.
+    So 4/4 becomes 12/8 at 3/2 of its length, and 5+5+5+5/16 at 5/4 of its length.
     """
     simplest = simplest_empty_bar(bar, length, tuplet)
-    duration, coarsest = simplest.signature.duration, simplest.signature.denominator
-    lengths = [duration * count / bar.signature.numerator for count in beats_of(bar)]
-    unit = lcm(coarsest, *(beat.denominator for beat in lengths))
-    needs_halving = unit > coarsest and is_power_of_two(unit // coarsest)
+    duration, simplest_denominator = simplest.signature.duration, simplest.signature.denominator
+    beat_lengths = [duration * count / bar.signature.numerator for count in beats_of(bar)]
+    denominator = lcm(simplest_denominator, *(beat.denominator for beat in beat_lengths))
+    refinement = denominator // simplest_denominator
+    needs_halving = refinement > 1 and is_power_of_two(refinement)
     if simplest.signature == bar.signature or not needs_halving:
         return simplest
-    counts = tuple(int(beat * unit) for beat in lengths)
-    plain = Signature((sum(counts),), unit)
+    counts = tuple(int(beat * denominator) for beat in beat_lengths)
+    plain = Signature((sum(counts),), denominator)
     if counts == beats(plain):
         return _empty_bar(bar, plain, length, tuplet)
-    if len(counts) <= _MOST_TERMS and gcd(*counts) > 1:
-        return _empty_bar(bar, Signature(counts, unit), length, tuplet)
+    if len(counts) <= _MOST_ADDED_COUNTS and gcd(*counts) > 1:
+        return _empty_bar(bar, Signature(counts, denominator), length, tuplet)
     return simplest
 
 
@@ -82,10 +87,15 @@ def empty_bar_in_plain_units(bar: Bar, length: Fraction, tuplet: int = 1) -> Bar
 
 
 def beat_for(signature: Signature, beat: Fraction) -> Fraction:
-    """Return the value that a tempo counts in this signature, keeping `beat` where that suits."""
+    """Return the note value that a metronome mark should count in this signature.
+
+    That is a dotted value in 6/8, 9/16 and the like. Otherwise it is `beat`, or a quarter if `beat`
+    is dotted.
+    """
     if is_compound(signature) and signature.denominator in (8, 16) and signature.numerator <= 12:
         return 3 * symbolic_unit(signature)
-    return beat if beat.numerator == 1 else _QUARTER
+    is_undotted = beat.numerator == 1
+    return beat if is_undotted else _QUARTER
 
 
 def _empty_bar(bar: Bar, signature: Signature, length: Fraction, tuplet: int) -> Bar:

@@ -1,7 +1,9 @@
-"""Rewrites some bars in another tempo or metre, so that every note and mark keeps its second.
+"""Rewrites some bars in another tempo or metre, so that everything sounds when it did.
 
 This is a metric modulation. `tempo_plans` proposes a `ModulationPlan`, and `modulate` carries it
-out: it scales the bars of each voice, writes the new tempos, and respells what has changed.
+out: it scales the bars of each voice, writes the new tempos, and respells what has changed,
+which is to choose its note values, ties and tuplets afresh. An *empty bar* is a bar of rest that
+only gives a signature and a length.
 """
 
 from collections.abc import Sequence
@@ -50,15 +52,16 @@ from rtedit.styles.style import Style
 
 _NEEDS_A_BARLINE = Repeat | Ending | Barline | Sign | Rehearsal | KeyChange
 _STROKES_OF_A_ROLL = 3
-"""A tremolo of so many strokes is played as fast as possible, in any tempo."""
+"""A tremolo of this many strokes or more is played as fast as possible, in any tempo."""
 
 
 class ModulationPlan(NamedTuple):
     """One way to rewrite the selected bars: with their times scaled, in bars like `empty_bars`.
 
     There is an empty bar for each selected bar, unless the passage `is_rebarred`. The `voices` are
-    those that are rewritten, all of which follow the selected voice's tempos. A tempo equation is
-    written in note values near `value`.
+    those that are rewritten, all of which follow the selected voice's tempos. `value` is the bars'
+    usual note value, near which the values of an equation such as "triplet eighth = eighth" are
+    chosen.
     """
 
     scaling: Scaling
@@ -69,9 +72,10 @@ class ModulationPlan(NamedTuple):
 
 
 def voices_to_rewrite(score: Score, voice: int) -> tuple[int, ...]:
-    """Return the voices whose sound depends on the tempos that this one follows, and itself.
+    """Return the indices of the voices that must be rewritten when this one's tempos change.
 
-    A script may have given other tempos to another voice of the part, and that one is left out.
+    The voice itself is among them. A voice of the same part is left out if a script has given it
+    different tempos.
     """
     tempos = score.voices[voice].tempos
     return tuple(
@@ -100,18 +104,18 @@ def modulate(score: Score, place: Selection, plan: ModulationPlan, style: Style)
     spans: dict[int, tuple[range, range]] = {}
     changed: list[Selection] = []
     for index in tracked(plan.voices):
-        own = voices[index]
-        if not (span := bars_reaching(own, scaling.start, scaling.end)):
+        voice = voices[index]
+        if not (span := bars_reaching(voice, scaling.start, scaling.end)):
             continue
-        before, old = own.bars[: span.start], own.bars[span.start : span.stop]
+        before, old = voice.bars[: span.start], voice.bars[span.start : span.stop]
         new = _new_bars(old, duration_of(before), selected, plan)
-        bars = [*before, *new, *own.bars[span.stop :]]
-        for at, (bar, former) in enumerate(zip_longest(new, old[: len(new)]), span.start):
+        bars = [*before, *new, *voice.bars[span.stop :]]
+        for bar_index, (bar, former) in enumerate(zip_longest(new, old[: len(new)]), span.start):
             if bar is not former:
-                changed.append(Selection(index, at))
-                if at:
-                    bars[at - 1] = with_link(bars[at - 1], 0)
-        voices[index] = replace(own, bars=tuple(bars))
+                changed.append(Selection(index, bar_index))
+                if bar_index > 0:  # No tuplet can reach into a rewritten bar from the one before.
+                    bars[bar_index - 1] = with_link(bars[bar_index - 1], 0)
+        voices[index] = replace(voice, bars=tuple(bars))
         spans[index] = span, range(span.start, span.start + len(new))
     result = replace(score, voices=tuple(voices))
     if not scaling.keeps_tempo:
@@ -155,8 +159,8 @@ def _new_bars(
     }
     new = []
     for bar, onset, length in zip(tracked(old), onsets, lengths, strict=False):
-        shared = empty_bars.get((onset, bar.signature, bar.length, bar.time_symbol))
-        empty_bar = shared or simplest_empty_bar(bar, length)
+        planned = empty_bars.get((onset, bar.signature, bar.length, bar.time_symbol))
+        empty_bar = planned or simplest_empty_bar(bar, length)
         is_same = (empty_bar.signature, empty_bar.length) == (bar.signature, bar.length)
         is_kept = is_same and not _is_uneven(bar, onset, scaling)
         new.append(bar if is_kept else _scaled_bar(bar, onset, scaling, empty_bar))
@@ -177,7 +181,8 @@ def _scaled_bar(bar: Bar, onset: Fraction, scaling: Scaling, empty_bar: Bar) -> 
 
     def moved_mark(mark: BarMark) -> BarMark:
         time = onset + mark.onset
-        # Where the factor changes, the mark lapses, so that the new tempo there is printed.
+        # Where the factor changes, the mark keeps its old speed. It then no longer matches the
+        # score's tempo and is ignored, so the new tempo is printed.
         if isinstance(mark, ImportedTempo) and not scaling.changes_at(time):
             speed = mark.quarters_per_minute * scaling.factor_after(time)
             mark = replace(mark, quarters_per_minute=speed)
@@ -202,18 +207,23 @@ def _scaled_bar(bar: Bar, onset: Fraction, scaling: Scaling, empty_bar: Bar) -> 
 
 def _rebar(bars: Sequence[Bar], empty_bars: Sequence[Bar]) -> list[Bar]:
     """Lay the music into `empty_bars`. Raise `RteditError` if a mark would lose its barline."""
-    old, new = set(barlines_of(bars)), set(barlines_of(empty_bars))
+    old_barlines, new_barlines = set(barlines_of(bars)), set(barlines_of(empty_bars))
     for time, mark, _ in timed_marks(bars):
         is_forced_break = isinstance(mark, Break) and not mark.imported
-        needs_one = (is_forced_break or isinstance(mark, _NEEDS_A_BARLINE)) and time in old
-        if isinstance(mark, BarNumber) or (needs_one and time not in new):
+        needs_barline = is_forced_break or isinstance(mark, _NEEDS_A_BARLINE)
+        loses_barline = time in old_barlines and time not in new_barlines
+        if isinstance(mark, BarNumber) or (needs_barline and loses_barline):
             raise RteditError("a repeat sign or a similar mark would lose its barline")
     return [with_link(bar, 0) for bar in in_bars_like(Voice(tuple(bars)), empty_bars).bars]
 
 
 def _with_tempos(old: Score, new: Score, voice: int, plan: ModulationPlan) -> Score:
-    """Give the rewritten voices their tempos: as the score's, if no other voice follows those."""
-    scaling, own = plan.scaling, old.voices[voice].tempos
+    """Give the rewritten voices their new tempos.
+
+    These become the score's tempos if the plan rewrites all the voices that follow the score's.
+    Otherwise each rewritten voice holds them itself.
+    """
+    scaling, follows_score = plan.scaling, not old.voices[voice].tempos
     music_end = max(duration_of(old.voices[index].bars) for index in plan.voices)
     bars, index_at = new.voices[voice].bars, bar_finder(new.voices[voice])
     start, end = scaling.start, scaling.new_time(scaling.end)
@@ -223,10 +233,10 @@ def _with_tempos(old: Score, new: Score, voice: int, plan: ModulationPlan) -> Sc
         else tempo
         for tempo in scaled_tempos(Clock(old, voice), scaling, music_end, plan.value)
     )
-    if not own and plan.voices == voices_to_rewrite(old, voice):
+    if follows_score and plan.voices == voices_to_rewrite(old, voice):
         # A score that left its first tempo to the default goes on doing so.
-        was_stated = tempo_map(old) == old.tempos
-        return replace(new, tempos=tempos if was_stated or tempos[0] != Tempo() else tempos[1:])
+        keeps_default = tempo_map(old) != old.tempos and tempos[0] == Tempo()
+        return replace(new, tempos=tempos[1:] if keeps_default else tempos)
     tempos = () if tempos == tempo_map(old) else tempos
     voices = (
         replace(rewritten, tempos=tempos) if index in plan.voices else rewritten
@@ -250,6 +260,7 @@ def _tremolo_values(voice: Voice, span: range) -> list[Value]:
         if any(first_of(Tremolo, leaf.marks) for leaf in leaves_of(bar.children)):
             for note in notate(bar, PLAIN_SOUND).notes:
                 mark = first_of(Tremolo, note.marks)
+                # A tremolo with an edge alternates between two notes.
                 if mark and (mark.edge or 0 < mark.strokes < _STROKES_OF_A_ROLL):
                     values.append(note.value)
     return values

@@ -1,9 +1,9 @@
 """Writes notes and rests one after another by their written values, as most editors do.
 
 Each `write_` function takes the index of a voice, the cursor's `time` and a written `value`, both
-in whole notes. Inside a tuplet the value lasts as long as the tuplet makes it. What is there is
-written over, and the voice grows if need be. `RteditError` is raised if the value does not fit into
-its tuplet.
+in whole notes. Inside a triplet, the value 1/8 therefore lasts 1/12. What is there is written over,
+and the voice grows if need be. `RteditError` is raised if the value does not fit into its tuplet.
+An *open* bar prints no signature, and grows to hold what is written in it.
 """
 
 from collections.abc import Sequence
@@ -56,7 +56,7 @@ def _write_attack(score: Score, voice: int, time: Fraction, value: Fraction) -> 
 
 
 def write_rest(score: Score, voice: int, time: Fraction, value: Fraction) -> Edited:
-    """Write a rest, and select it. Of one that a barline cuts up, the last part is selected.
+    """Write a rest, and select it, or its last part if a barline divides it.
 
     >>> edited = write_rest(parse("(3/4 (1 1 1))"), 0, Fraction(1, 4), Fraction(1, 4))
     >>> tree_text(edited.score.voices[0].bars[0])
@@ -86,9 +86,10 @@ def write_tuplet(score: Score, voice: int, time: Fraction, value: Fraction, part
     score, place, duration = _prepare_to_write(score, voice, time, value)
     group = Group(duration, (Rest(1),) * parts, ratio=(2, 3) if parts == 2 else None)
     edited = _write_node(score, voice, time, group)
-    is_over = time + duration > selected_times(score, place.whole_bars)[1]
+    crosses_barline = time + duration > selected_times(score, place.whole_bars)[1]
     spans = spanning_times(edited.score.voices[voice].bars)
-    if is_over and not any(start <= time and time + duration <= end for start, end in spans):
+    is_one_tuplet = any(start <= time and time + duration <= end for start, end in spans)
+    if crosses_barline and not is_one_tuplet:
         raise RteditError("this tuplet cannot be written over the barline here; try another value")
     return edited
 
@@ -111,8 +112,9 @@ def with_room_after(score: Score, place: Selection, value: Fraction) -> Score:
 
 
 def value_in_tuplet(value: Fraction, parts: int) -> Fraction:
-    """Return the written value of one of so many equal parts of a value."""
-    return value / 3 if parts == 2 and value.numerator == 3 else tuplet_ratio(value, parts).unit
+    """Return the written value of each note of a tuplet that divides `value` into `parts`."""
+    is_duplet = parts == 2 and value.numerator == 3
+    return value / 3 if is_duplet else tuplet_ratio(value, parts).unit
 
 
 def _prepare_to_write(
@@ -130,22 +132,23 @@ def _prepare_to_write(
     place = leaf_at(score, voice, time)
     bar = selected_bar(score, place)
     written, onset = notate(bar, PLAIN_SOUND), nodes_by_path(bar)[place.path].onset
-    around = written.tuplets_at(onset)
+    enclosing_tuplets = written.tuplets_at(onset)
     duration = value * bar_scale(bar)
-    for tuplet in around:
+    for tuplet in enclosing_tuplets:
         duration *= tuplet.ratio.scale
     end = onset + duration
     bars = score.voices[voice].bars[place.bar :]
-    if any(end > _end_of_tuplet(bars, tuplet) for tuplet in around):
+    if any(end > _end_of_tuplet(bars, tuplet) for tuplet in enclosing_tuplets):
         raise RteditError("this value does not fit into what is left of the tuplet")
-    if not around and end > bar.duration and can_grow(bar, bar.duration, end - bar.duration):
-        score = grow_open_bar(score, place, end - bar.duration)
+    overrun = end - bar.duration
+    if not enclosing_tuplets and overrun > 0 and can_grow(bar, bar.duration, overrun):
+        score = grow_open_bar(score, place, overrun)
         place = leaf_at(score, voice, time)
     return score, place, duration
 
 
 def _end_of_tuplet(bars: Sequence[Bar], tuplet: Tuplet) -> Fraction:
-    """Return when a tuplet of the first bar ends, with any fragments of it in the later ones."""
+    """Return when a tuplet of the first bar ends, which may be in one of the later bars."""
     end = notate(bars[0], PLAIN_SOUND).span_of(tuplet)[1]
     for left, right in pairwise(bars):
         fragments = {ending.path: after for ending, after in meeting_tuplets(left, right)}

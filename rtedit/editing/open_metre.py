@@ -37,12 +37,17 @@ def open_bar(length: Fraction) -> Bar:
 
 
 def can_grow(bar: Bar, onset: Fraction, by: Fraction) -> bool:
-    """Return whether a bar is open, and takes a rest of length `by` at `onset` with no tuplet."""
-    if not is_open(bar) or bar.length:
+    """Return whether a bar is open, and a rest of length `by` can be inserted at `onset`.
+
+    It cannot if the rest would need a tuplet or cut into one, or if the bar's length is not that of
+    its signature.
+    """
+    if not is_open(bar) or bar.length is not None:
         return False
     before, after = cut_at(scale_weights(bar.children, bar.duration), [onset])
     # At an edge of the bar the rest cuts nothing, even if the whole bar is one tuplet.
-    return are_plain([Rest(by), *(before if after else ())], unit_of(bar))
+    leading_nodes = before if after else []
+    return are_plain([Rest(by), *leading_nodes], unit_of(bar))
 
 
 def grow_open_bar(
@@ -55,19 +60,21 @@ def grow_open_bar(
     """
     place, gaps = place.at((place.bar,)), gaps or {}
     (start, end), length = selected_times(score, place), selected_bar(score, place).duration
-    new = {}
+    grown_bars = {}
     for voice, span in bars_in_step(score, place, whole_score=True).items():
         onset = gaps.get(voice, length)
         if len(span) == 1 and can_grow(score.voices[voice].bars[span.start], onset, by):
             score = break_tie_at(score, voice, start + onset)
             bar = score.voices[voice].bars[span.start]
-            new[voice] = [_with_rest(bar, onset, by, silent_bars(score, voice, [bar])[0])]
-    first = gaps[place.voice] if gaps.keys() >= new.keys() else length
-    return splice(score, start, end, new, lambda time: time + by if time >= first else time)
+            grown_bars[voice] = [_with_rest(bar, onset, by, silent_bars(score, voice, [bar])[0])]
+    first_moved = gaps[place.voice] if gaps.keys() >= grown_bars.keys() else length
+    return splice(
+        score, start, end, grown_bars, lambda time: time + by if time >= first_moved else time
+    )
 
 
 def _with_rest(bar: Bar, onset: Fraction, length: Fraction, silent: Bar) -> Bar:
-    """Return an open bar with a rest inserted at `onset`. The rest is like that of `silent`."""
+    """Return an open bar with a copy of the `silent` bar's rest inserted at `onset`."""
     nodes = list(scale_weights(bar.children, bar.duration))
     if not are_plain(nodes, unit_of(bar)):
         nodes = [with_weight(bar.tree, bar.duration)]

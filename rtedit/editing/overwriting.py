@@ -3,6 +3,9 @@
 `overwrite` is the one way in which pasting, shifting, note entry and recording put music at a time.
 It works in three steps: it cuts the new nodes at the barlines, puts each fragment into the
 innermost group that holds it, and has the search respell what that has left unreadable.
+
+To *respell* is to choose other note values, ties and tuplets for the same rhythm. A *link* joins
+the fragments of a tuplet that crosses a barline, and its *levels* count the nested tuplets that do.
 """
 
 from bisect import bisect_left, bisect_right
@@ -68,7 +71,7 @@ class Respelling(Enum):
     AS_GIVEN = auto()
     """Only the fragments of notes and rests that had to be cut are respelled."""
     GENTLE = auto()
-    """So is a whole bar that the style had nothing against before, and would now mark."""
+    """A whole bar is respelled too, if the style objects to it now and did not before."""
     AFRESH = auto()
     """Every bar gets its best notation."""
 
@@ -85,11 +88,11 @@ def overwrite(
 ) -> Score:
     """Write `nodes`, whose weights are durations in whole notes, from the time `start` on.
 
-    Bars are added if the voice is too short. What is left of a note whose beginning is written over
-    becomes a rest, and a note that was tied to it is struck afresh. With `keeps_tie`, that one
-    prolongs the new last note instead. A bar that would need a new tuplet is always respelled, and
-    `spelling` says which others are. A tuplet that crosses a barline is never respelled, nor is one
-    at the `kept` times.
+    Bars are added if the voice is too short. If the beginning of a note is written over, the
+    remainder becomes a rest. A tie that follows the overwritten music becomes a struck note, or
+    with `keeps_tie` prolongs the new last note. A bar that would need a new tuplet is always
+    respelled, and `spelling` says which others are. A tuplet that crosses a barline is never
+    respelled, nor is one in the `kept` spans of time.
 
     >>> from rtedit.rhythm.tree import Note
     >>> score = overwrite(parse("(2/4 (1 1)) (2/4 (1))"), 0, Fraction(1, 4), [Note(Fraction(1, 2))])
@@ -102,30 +105,34 @@ def overwrite(
     is_cut = last_start < end < last_end
     if not keeps_tie:
         before = break_tie_at(before, voice, last_end if is_cut else end)
-    old = before.voices[voice].bars
-    barlines = barlines_of(old)
+    old_bars = before.voices[voice].bars
+    barlines = barlines_of(old_bars)
     span = bars_reaching(before.voices[voice], start, end)
-    gone: list[Leaf] = []
+    overwritten: list[Leaf] = []
     for index in span:
-        gone += (
+        overwritten += (
             leaf
-            for _, leaf, onset, _ in leaves(old[index])
+            for _, leaf, onset, _ in leaves(old_bars[index])
             if start <= barlines[index] + onset < end
         )
-    nodes = with_leaves(nodes, with_loose_ends(list(leaves_of(nodes)), gone))
+    nodes = with_leaves(nodes, with_loose_ends(list(leaves_of(nodes)), overwritten))
     # A leaf that ends up with none of these spans has been cut, and needs a spelling.
-    whole_leaves = _spans_of_leaves(nodes, start)
+    uncut_spans = _spans_of_leaves(nodes, start)
 
-    runs = _runs_of_bars(old, span, start, end)
-    nodes = with_stated_ratios(nodes, old[span.start : span.stop], start - barlines[span.start])
+    runs = _runs_of_bars(old_bars, span, start, end)
+    nodes = with_stated_ratios(
+        nodes, old_bars[span.start : span.stop], start - barlines[span.start]
+    )
     fragments = cut_at_barlines(nodes, [barlines[run.start] - start for run in runs[1:]])
-    bars, irregular = {}, set[int]()
+    bars, must_respell = {}, set[int]()
     for run, (fragment, levels) in zip(tracked(runs), fragments, strict=True):
-        onset, unit = max(start - barlines[run.start], Fraction(0)), unit_of(old[run.start])
-        written, is_regular = _write_into_bars(old[run.start : run.stop], onset, fragment)
+        onset, unit = max(start - barlines[run.start], Fraction(0)), unit_of(old_bars[run.start])
+        written, needs_no_tuplet = _write_into_bars(old_bars[run.start : run.stop], onset, fragment)
         for index, bar in zip(run, written, strict=True):
             left, right = barlines[index : index + 2]
-            whole_leaves |= _spans_of_leaves(scale_weights(old[index].children, right - left), left)
+            uncut_spans |= _spans_of_leaves(
+                scale_weights(old_bars[index].children, right - left), left
+            )
             if start < right < end:
                 bar = replace(bar, closing_graces=())
             if start <= left and right <= end:
@@ -134,8 +141,8 @@ def overwrite(
                 bar = with_link(bar, levels)
             bars[Selection(voice, index)] = bar
         is_misleading = _has_groups_off_the_beat(fragment, onset, unit)
-        if not is_regular or (is_misleading and spelling != Respelling.AS_GIVEN):
-            irregular.update(run)
+        if not needs_no_tuplet or (is_misleading and spelling != Respelling.AS_GIVEN):
+            must_respell.update(run)
     score = _drop_stale_links(with_bars(before, bars), voice, range(runs[0].start, runs[-1].stop))
     if is_cut:
         score = change_leaves(score, leaf_at(score, voice, end), as_rest).score
@@ -145,10 +152,10 @@ def overwrite(
     for place in tracked(list(bars)):
         left, right = barlines[place.bar : place.bar + 2]
         tuplets = _overlapping(kept, left, right)
-        if place.bar in irregular or (spelling == Respelling.AFRESH and place.bar in span):
+        if place.bar in must_respell or (spelling == Respelling.AFRESH and place.bar in span):
             score = restyle_bar_around(score, style, place, tuplets, left)
         elif place.bar in span:
-            score = _spell_fragments(score, place, left, whole_leaves, tuplets)
+            score = _spell_fragments(score, place, left, uncut_spans, tuplets)
             is_gentle = spelling == Respelling.GENTLE and not tuplets
             if is_gentle and not review(Passage.of(before, place), style):
                 score = restyle(score, style, place, gentle=True).score
@@ -172,12 +179,12 @@ def _runs_of_bars(bars: Sequence[Bar], span: range, start: Fraction, end: Fracti
         for left, right in tuplets
         for index in range(bisect_right(barlines, left), bisect_left(barlines, right))
     }
-    first, last = span.start, span.stop
+    first, stop = span.start, span.stop
     while first in crossed:
         first -= 1
-    while last in crossed:
-        last += 1
-    edges = [index for index in range(first, last + 1) if index not in crossed]
+    while stop in crossed:
+        stop += 1
+    edges = [index for index in range(first, stop + 1) if index not in crossed]
     return [range(left, right) for left, right in pairwise(edges)]
 
 
@@ -192,12 +199,12 @@ def _write_into_bars(
         nodes = list(scale_weights(bars[0].children, bars[0].duration))
     else:
         nodes = nodes_without_barlines([replace(bar, closing_graces=()) for bar in bars])
-    nodes, is_regular = _write_into(nodes, start, new, unit_of(bars[0]))
+    nodes, needs_no_tuplet = _write_into(nodes, start, new, unit_of(bars[0]))
     written: list[Bar] = []
     for bar, (fragment, levels) in zip(bars, cut_for_bars(nodes, bars), strict=True):
         bar = replace(bar, children=children_of_bar(fragment), take=None)
         written.append(bar if len(written) + 1 == len(bars) else with_link(bar, levels))
-    return written, is_regular
+    return written, needs_no_tuplet
 
 
 def _drop_stale_links(score: Score, voice: int, span: range) -> Score:
@@ -246,9 +253,9 @@ def lengthen_voice(score: Score, voice: int, end: Fraction) -> Score:
         raise RteditError(f"this would add more bars than the limit of {MAX_BARS}")
     if count <= 0:
         return score
-    model = replace(bars[-1], marks=(), length=None, pickup=False)
+    full_bar = replace(bars[-1], marks=(), length=None, pickup=False)
     new = {
-        index: silent_bars(score, index, [model]) * count
+        index: silent_bars(score, index, [full_bar]) * count
         for index in voices_in_step(score, voice, length)
         if duration_of(score.voices[index].bars) == length
     }
@@ -266,23 +273,24 @@ def _write_into(
     end = start + total_weight(new)
     is_a_tuplet = not are_plain(nodes, unit)
     if is_a_tuplet and end - start < total_weight(nodes):
+        # Part of the tuplet stays, so the new nodes are measured in the tuplet's equal parts.
         unit = Fraction(nodes[0].weight) / proportions(nodes)[0]
     time = Fraction(0)
     for index, node in enumerate(nodes):
         holds_it = time <= start and end <= time + node.weight and end - start < node.weight
         if isinstance(node, Group) and holds_it:
-            inner, is_regular = _write_into(
+            inner, needs_no_tuplet = _write_into(
                 scale_weights(node.children, node.weight), start - time, new, unit
             )
             group = replace(node, children=reduce_weights(inner))
-            return [*nodes[:index], group, *nodes[index + 1 :]], is_regular
+            return [*nodes[:index], group, *nodes[index + 1 :]], needs_no_tuplet
         time += node.weight
     before, after = _what_is_left(nodes, start, end)
     result = [*before, *new, *after]
-    is_regular = are_plain(result, unit)
+    needs_no_tuplet = are_plain(result, unit)
     if is_a_tuplet and (before or after):
         result = _group_by_pulse(result, unit)
-    return result, is_regular
+    return result, needs_no_tuplet
 
 
 def _what_is_left(
@@ -302,22 +310,24 @@ def _what_is_left(
 
 
 def _group_by_pulse(nodes: Sequence[Node], pulse: Fraction) -> list[Node]:
-    """Group the nodes that share a pulse of their tuplet, so that a triplet stays a triplet."""
-    found: list[Node] = []
+    """Group the nodes that share one part of their tuplet, so that a triplet keeps three parts."""
+    grouped: list[Node] = []
     waiting: list[Node] = []
     for node in nodes:
         waiting.append(node)
         if total_weight(waiting) % pulse == 0:
-            found.append(as_one_node(waiting))
+            grouped.append(as_one_node(waiting))
             waiting = []
-    return found + waiting
+    return grouped + waiting
 
 
 def _has_groups_off_the_beat(nodes: Sequence[Node], start: Fraction, unit: Fraction) -> bool:
     """Return whether a group begins in mid-beat and ends in another, so its beam would mislead."""
     for node in nodes:
         end = start + node.weight
-        if isinstance(node, Group) and start % unit and start // unit < ceil(end / unit) - 1:
+        begins_off_beat = start % unit != 0
+        first_beat, last_beat = start // unit, ceil(end / unit) - 1
+        if isinstance(node, Group) and begins_off_beat and first_beat < last_beat:
             return True
         start = end
     return False
@@ -325,25 +335,25 @@ def _has_groups_off_the_beat(nodes: Sequence[Node], start: Fraction, unit: Fract
 
 def _spans_of_leaves(nodes: Sequence[Node], start: Fraction) -> set[Span]:
     """Return the start and the end of each leaf in some nodes, which begin at `start`."""
-    found = set()
+    spans = set()
     for node in nodes:
         for placed in walk(node, Fraction(node.weight), start):
             if not isinstance(placed.node, Group):
-                found.add((placed.onset, placed.end))
+                spans.add((placed.onset, placed.end))
         start += node.weight
-    return found
+    return spans
 
 
 def _spell_fragments(
-    score: Score, place: Selection, barline: Fraction, whole: set[Span], kept: Sequence[Span]
+    score: Score, place: Selection, barline: Fraction, uncut_spans: set[Span], kept: Sequence[Span]
 ) -> Score:
-    """Respell each leaf of a bar whose span is not among the `whole` ones, and so has been cut.
+    """Respell a bar's cut leaves, which are those whose spans are not among the `uncut_spans`.
 
     The bar begins at `barline`. Leaves at the `kept` times are left alone.
     """
     for path, _, onset, duration in reversed(leaves(selected_bar(score, place))):
         is_kept = any(start <= barline + onset < end for start, end in kept)
-        if not is_kept and (barline + onset, barline + onset + duration) not in whole:
+        if not is_kept and (barline + onset, barline + onset + duration) not in uncut_spans:
             passage = Passage.of(score, place.at((place.bar, *path)))
             best = best_bar(passage, style_of(score))
             if isinstance(best, Bar):
@@ -352,7 +362,7 @@ def _spell_fragments(
 
 
 def _ungroup_between(bar: Bar, start: Fraction, end: Fraction) -> Bar:
-    """Ungroup the plain values between two times, so that later notes can be beamed with any."""
+    """Ungroup the plain values between two times, so that they can be beamed with later notes."""
     children: list[Node] = []
     for index, child in enumerate(bar.children):
         _, _, onset, duration = nodes_by_path(bar)[(index,)]

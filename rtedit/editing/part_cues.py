@@ -29,7 +29,7 @@ _FINEST_PARTS = 1024
 
 
 def with_cue_lines(voice: Voice, score: Score, index: int) -> Voice:
-    """Return `voice` with its cue lines filled. It is a part's copy of `score.voices[index]`.
+    """Fill the cue lines of `voice`, which is a part's copy of `score.voices[index]`.
 
     Attacks in other tempos are converted to this voice's time, and rounded until they are readable.
     """
@@ -37,17 +37,17 @@ def with_cue_lines(voice: Voice, score: Score, index: int) -> Voice:
         return voice
     clocks = VoiceClocks(score)
     notes = [note for note in sounding_notes(score) if note.duration]
-    together = sorted({note.onset for note in notes if clocks.are_together(note.voice, index)})
-    apart = sorted(
-        {clocks.translate(note.onset, note.voice, index) for note in notes} - set(together)
+    in_this_tempo = sorted({note.onset for note in notes if clocks.are_together(note.voice, index)})
+    in_other_tempos = sorted(
+        {clocks.translate(note.onset, note.voice, index) for note in notes} - set(in_this_tempo)
     )
     readable = (
         time
         for start, bar in bars_in_time(voice)
-        if apart and any(map(_is_composite, bar.marks))
-        for time in _round_attacks(bar, start, together, apart, clocks[index])
+        if in_other_tempos and any(map(_is_composite, bar.marks))
+        for time in _round_attacks(bar, start, in_this_tempo, in_other_tempos, clocks[index])
     )
-    onsets = sorted({*together, *readable})
+    onsets = sorted({*in_this_tempo, *readable})
 
     def fill(mark: BarMark, start: Fraction, length: Fraction) -> BarMark:
         if not (isinstance(mark, CueLine) and mark.shows == "composite"):
@@ -69,28 +69,34 @@ def _is_composite(mark: BarMark) -> bool:
 
 
 def _round_attacks(
-    bar: Bar, barline: Fraction, own: Sequence[Fraction], others: Sequence[Fraction], clock: Clock
+    bar: Bar,
+    barline: Fraction,
+    exact_attacks: Sequence[Fraction],
+    other_attacks: Sequence[Fraction],
+    clock: Clock,
 ) -> Iterator[Fraction]:
-    """Yield the attacks in other tempos that fall in a bar, on an even grid in each beat.
+    """Yield the `other_attacks` that fall in a bar, on an even grid in each beat.
 
-    The grid is the coarsest that is near enough to them all and also holds the part's `own`
-    attacks.
+    They come from voices in other tempos. The grid is the coarsest that is near enough to them all,
+    and that also holds the `exact_attacks` of the voices in this part's tempo.
     """
     edges = sorted({Fraction(0), *beat_onsets(bar), bar.duration})
     for start, end in pairwise(barline + edge for edge in edges):
-        beat, attacks = end - start, times_in(others, start, end)
-        fewest = lcm(*(((time - start) / beat).denominator for time in times_in(own, start, end)))
-        exact = lcm(fewest, *(((time - start) / beat).denominator for time in attacks))
-        if exact <= _MOST_EXACT_PARTS:
+        beat, attacks = end - start, times_in(other_attacks, start, end)
+        fewest_parts = lcm(
+            *(((time - start) / beat).denominator for time in times_in(exact_attacks, start, end))
+        )
+        exact_parts = lcm(fewest_parts, *(((time - start) / beat).denominator for time in attacks))
+        if exact_parts <= _MOST_EXACT_PARTS:
             yield from attacks
             continue
-        for parts in range(fewest, max(fewest, _FINEST_PARTS) + 1, fewest):
+        for parts in range(fewest_parts, max(fewest_parts, _FINEST_PARTS) + 1, fewest_parts):
             step = beat / parts
-            near = [start + round((time - start) / step) * step for time in attacks]
-            pairs = zip(attacks, near, strict=True)
+            rounded = [start + round((time - start) / step) * step for time in attacks]
+            pairs = zip(attacks, rounded, strict=True)
             if all(
                 abs(clock.seconds(time) - clock.seconds(moved)) <= _TOLERANCE
                 for time, moved in pairs
             ):
                 break
-        yield from near
+        yield from rounded

@@ -1,7 +1,8 @@
-"""Keeps a bar's own spelling for its player's part, which the full score stores but does not show.
+"""Lets a player's part spell a bar differently from the full score.
 
-It is held in `Bar.in_part`, as a bar with only a rhythm. It lapses, and is then ignored, once an
-edit has made the score's bar sound differently.
+A *spelling* is one way to write a rhythm in note values, ties and tuplets. The score stores the
+part's spelling in `Bar.in_part`, as a bar with only a rhythm, and does not show it. The spelling
+*lapses*, and is then ignored, once an edit has changed the rhythm of the score's bar.
 """
 
 from dataclasses import replace
@@ -37,7 +38,7 @@ def spell_in_part(score: Score, place: Selection, spelling: Bar | None) -> Score
 
 
 def part_spelling_of(score: Score, place: Selection) -> Bar | None:
-    """Return a bar in its own spelling for the part, or None if it has none or that has lapsed."""
+    """Return a bar as its part spells it, or None if it has no such spelling or that has lapsed."""
     passage = _whole_bar(score, place)
     spelling = passage.bar.in_part
     return _in_spelling(passage, spelling) if spelling else None
@@ -60,9 +61,9 @@ def _in_spelling(passage: Passage, spelling: Bar) -> Bar | None:
         return None
     nodes = replace(passage, bar=spelling).own_spelling
     # Respelling would undo a group that fills the bar, and so change the score's own beams.
-    is_the_scores = (nodes, spelling.grouping) == (passage.own_spelling, passage.bar.grouping)
+    is_as_in_score = (nodes, spelling.grouping) == (passage.own_spelling, passage.bar.grouping)
     try:
-        bar = passage.bar if is_the_scores else passage.respelled(nodes, grouping_of(spelling))
+        bar = passage.bar if is_as_in_score else passage.respelled(nodes, grouping_of(spelling))
     except RteditError:
         return None
     bar = replace(bar, beamings=spelling.beamings, in_part=None)

@@ -53,9 +53,9 @@ from rtedit.search.restyle import with_bars
 
 
 def copy(score: Score, selection: Selection) -> Score:
-    """Return the selection as a score of its own. A bar that is cut short has a `length`.
+    """Return the selection as a separate score. A bar that is cut short has a `length`.
 
-    The copy has tempos only if an accelerando, a ritardando or an equation lies in it.
+    The copy has tempos only if an accelerando, a ritardando or a metric modulation lies in it.
     """
     ranges = unbroken_ranges(score, selection)
     start, end = min(passage.start for passage in ranges), max(passage.end for passage in ranges)
@@ -75,34 +75,34 @@ def copy(score: Score, selection: Selection) -> Score:
     )
 
 
-def bars_between(score: Score, wanted: TimeRange) -> list[Bar]:
+def bars_between(score: Score, passage: TimeRange) -> list[Bar]:
     """Return the bars that a range reaches into, with the first and the last of them cut to it."""
-    found = []
-    for barline, bar in bars_in_time(score.voices[wanted.voice]):
-        start = max(wanted.start - barline, Fraction(0))
-        end = min(wanted.end - barline, bar.duration)
+    bars = []
+    for barline, bar in bars_in_time(score.voices[passage.voice]):
+        start = max(passage.start - barline, Fraction(0))
+        end = min(passage.end - barline, bar.duration)
         if end - start == bar.duration:
-            found.append(bar)
+            bars.append(bar)
         elif start < end:
             _, nodes, _ = cut_at(scale_weights(bar.children, bar.duration), [start, end])
-            part = Bar(bar.signature, reduce_weights(nodes), length=end - start)
-            (part,) = with_timed_marks(
-                [part], shift_marks(marks_between([bar], start, end), -start)
+            cut_bar = Bar(bar.signature, reduce_weights(nodes), length=end - start)
+            (cut_bar,) = with_timed_marks(
+                [cut_bar], shift_marks(marks_between([bar], start, end), -start)
             )
             if end == bar.duration:
-                part = with_link(part, linked_levels(bar))
-                part = replace(part, closing_graces=bar.closing_graces)
-            found.append(part)
-    return found
+                cut_bar = with_link(cut_bar, linked_levels(bar))
+                cut_bar = replace(cut_bar, closing_graces=bar.closing_graces)
+            bars.append(cut_bar)
+    return bars
 
 
 def paste(score: Score, selection: Selection, music: Score, *, inserts: bool = False) -> Edited:
     """Put `music` where the selection begins, in the selected voice and those under it.
 
-    It takes the place of what is there, or if it `inserts` pushes that on. Voices are added if
-    there are too few. Whole bars for all the voices bring their signatures, and any other music is
-    laid into the bars that are there. Music with gradual tempos or equations brings those, if it
-    fills every voice that they would reach.
+    It takes the place of what is there, or with `inserts` pushes that later. Voices are added if
+    there are too few. If whole bars are pasted into all the voices at a barline, they bring their
+    signatures. Any other music is laid into the bars that are there. Music with gradual tempos or
+    metric modulations brings its tempos, if it fills every voice that they would affect.
 
     >>> score = parse("(3/4 ((1 (1 1 1)) 1 1))")
     >>> edited = paste(score, Selection(0, 0, (2,)), copy(score, Selection(0, 0, (0,))))
@@ -111,22 +111,22 @@ def paste(score: Score, selection: Selection, music: Score, *, inserts: bool = F
     """
     start, top = selected_times(score, selection.first)[0], selection.voice
     fitting = music.voices[: len(score.voices) - top]
-    room = max(duration_of(voice.bars) for voice in fitting)
+    length = max(duration_of(voice.bars) for voice in fitting)
     filled = range(top, top + len(fitting))
-    require_one_tempo(score, filled, start + room, "paste into one of them at a time")
+    require_one_tempo(score, filled, start + length, "paste into one of them at a time")
     if _brings_its_bars(score, selection, fitting):
         score = _paste_whole_bars(score, selection, fitting, inserts=inserts)
     else:
         if inserts:
-            score = _push_later(score, filled, start, room)
+            score = _push_later(score, filled, start, length)
         for index, voice in enumerate(fitting, top):
             score = paste_bars(score, index, start, voice.bars)
     if any(tempo.gradual or tempo.equation for tempo in music.tempos):
-        score = _with_tempos_of(score, filled, start, start + room, music)
+        score = _with_tempos_of(score, filled, start, start + length, music)
     for voice in music.voices[len(fitting) :]:
         last = Selection(len(score.voices) - 1)
         voice = replace(voice, tempos=score.voices[last.voice].tempos)
-        if not start and _are_whole(voice.bars):
+        if start == 0 and _are_whole(voice.bars):
             score = add_voice(score, last, voice).score
         else:
             silent = add_voice(score, last).score.voices[-1].bars
@@ -138,24 +138,28 @@ def paste(score: Score, selection: Selection, music: Score, *, inserts: bool = F
 
 
 def repeat(score: Score, selection: Selection, *, inserts: bool = False) -> Edited:
-    """Write the selection again after itself. Whole bars get new bars, in which the others rest."""
+    """Write the selection again after itself.
+
+    Whole bars of one voice are repeated in new bars, in which the other voices rest.
+    """
     music, end = copy(score, selection), selected_times(score, selection)[1]
-    if not selection.path and not selection.more:
+    is_whole_bars = not selection.path and not selection.more
+    if is_whole_bars:
         bars = bars_in_place_of([], music.voices[0].bars)
         return insert_bars(score, selection.at((selection.bars.stop,)), bars)
     voices = selection.voices
-    room = max(duration_of(voice.bars) for voice in music.voices)
+    length = max(duration_of(voice.bars) for voice in music.voices)
     if inserts:
-        score = _push_later(score, voices, end, room)
+        score = _push_later(score, voices, end, length)
     for index, voice in zip(voices, music.voices, strict=True):
         score = paste_bars(score, index, end, voice.bars)
     return Edited(
-        score, selection_around(score, (TimeRange(index, end, end + room) for index in voices))
+        score, selection_around(score, (TimeRange(index, end, end + length) for index in voices))
     )
 
 
 def shift(score: Score, selection: Selection, by: Fraction, *, inserts: bool = False) -> Edited:
-    """Move the selected notes later by so many whole notes, or earlier if that is negative.
+    """Move the selected notes later, or earlier if `by` is negative. It counts whole notes.
 
     They leave rests behind. They may shorten the note before them, but no note is written over:
     the shift is refused, unless it `inserts` and so pushes the later music on.
@@ -199,35 +203,36 @@ def _shift_passage(score: Score, passage: TimeRange, by: Fraction) -> Score:
     """Move one voice's passage with its marks, over whatever is there, and leave rests behind."""
     voice, start, end = passage
     source = bars_between(break_tie_at(score, voice, start), passage)
-    nodes, closing = nodes_without_barlines(source), source[-1].closing_graces
-    if closing:
+    nodes, closing_graces = nodes_without_barlines(source), source[-1].closing_graces
+    if closing_graces:
         last = Selection(voice, barlines_of(score.voices[voice].bars).index(end) - 1)
         score = with_bars(score, {last: replace(selected_bar(score, last), closing_graces=())})
     score = lengthen_voice(score, voice, end + by)
     bars = score.voices[voice].bars
     marks, barlines = marks_between(bars, start, end), set(barlines_of(bars))
-    inside = [time for time in barlines if start <= time <= end]
-    keeps_its_bars = len(inside) > 1 and all(time + by in barlines for time in inside)
+    barlines_inside = [time for time in barlines if start <= time <= end]
+    has_whole_bar = len(barlines_inside) > 1
+    keeps_its_bars = has_whole_bar and all(time + by in barlines for time in barlines_inside)
     spelling = Respelling.AS_GIVEN if keeps_its_bars else Respelling.AFRESH
     silence = with_weight(
         silent_bars(score, voice, bars[:1])[0].children[0], min(abs(by), end - start)
     )
-    kept = _spanning_times_from(start + by, source)
+    kept_tuplets = _spanning_times_from(start + by, source)
     if abs(by) > end - start:
         score = overwrite(score, voice, start, [silence], spelling)
-        score = overwrite(score, voice, start + by, nodes, spelling, kept=kept)
+        score = overwrite(score, voice, start + by, nodes, spelling, kept=kept_tuplets)
     elif by > 0:
-        score = overwrite(score, voice, start, [silence, *nodes], spelling, kept=kept)
+        score = overwrite(score, voice, start, [silence, *nodes], spelling, kept=kept_tuplets)
     else:
-        score = overwrite(score, voice, start + by, [*nodes, silence], spelling, kept=kept)
-    score = with_graces_at(score, voice, end + by, closing)
+        score = overwrite(score, voice, start + by, [*nodes, silence], spelling, kept=kept_tuplets)
+    score = with_graces_at(score, voice, end + by, closing_graces)
     if keeps_its_bars:
         score = _with_moved_beams(score, bars, passage, by)
     return replace_marks(score, voice, marks, shift_marks(marks, by))
 
 
 def _spanning_times_from(start: Fraction, bars: Sequence[Bar]) -> list[Span]:
-    """Return where the tuplets over these bars' barlines lie, once the bars begin at `start`."""
+    """Return the spans of the tuplets that cross these bars' barlines, if they begin at `start`."""
     return [(start + left, start + right) for left, right in spanning_times(bars)]
 
 
@@ -259,7 +264,8 @@ def _push_later(score: Score, voices: Sequence[int], time: Fraction, by: Fractio
             score = _shift_passage(score, TimeRange(voice, time, end), by)
     for voice in _tempo_leaders(score, voices):
         tempos = moved_tempos(
-            tempos_of(score, voice), lambda onset: onset + by if onset and onset >= time else onset
+            tempos_of(score, voice),
+            lambda onset: onset + by if onset > 0 and onset >= time else onset,
         )
         score = with_tempos(score, voice, tempos)
     return score
@@ -268,7 +274,11 @@ def _push_later(score: Score, voices: Sequence[int], time: Fraction, by: Fractio
 def _gaps_in_open_bars(
     score: Score, voices: Sequence[int], time: Fraction, by: Fraction
 ) -> dict[int, Fraction]:
-    """Return, by voice, where `time` lies in its open bar, or nothing unless all can grow there."""
+    """Return, for each voice, the onset in its bar at which `time` lies.
+
+    The result is empty unless these are open bars that begin and end together, and can all grow by
+    `by` at that onset. An open bar is one that prints no signature.
+    """
     places = [leaf_at(score, voice, time).whole_bars for voice in voices]
     (start, end), *others = {selected_times(score, place) for place in places}
     if others or time > end:
@@ -279,7 +289,7 @@ def _gaps_in_open_bars(
 
 
 def _tempo_leaders(score: Score, voices: Sequence[int]) -> set[int]:
-    """Return one voice for each list of tempos that only voices among these follow."""
+    """Return one voice from each group that shares its tempos and lies wholly within `voices`."""
     groups = (voices_sharing_tempos(score, voice) for voice in voices)
     return {group[0] for group in groups if set(group) <= set(voices)}
 
@@ -295,7 +305,10 @@ def _with_tempos_of(
 
 
 def _end_of_the_notes(voice: Voice) -> Fraction:
-    """Return when the last thing ends that is more than a plain rest. Later rests need no room."""
+    """Return when the voice's last note, mark or grace note ends.
+
+    Only plain rests follow, and those need no room when the music is pushed later.
+    """
     for barline, bar in reversed(list(bars_in_time(voice))):
         ends = [mark.onset for mark in bar.marks if goes_with_notes(mark)]
         if bar.closing_graces:
@@ -327,8 +340,8 @@ def paste_bars(score: Score, voice: int, start: Fraction, music: Sequence[Bar]) 
             return replace_bars(score, place, bars_in_place_of(old, music)).score
     replaced = marks_between(bars, start, end)
     marks = marks_after_overwrite(replaced, shift_marks(timed_marks(music), start))
-    kept = _spanning_times_from(start, music)
-    score = overwrite(score, voice, start, nodes_without_barlines(music), kept=kept)
+    kept_tuplets = _spanning_times_from(start, music)
+    score = overwrite(score, voice, start, nodes_without_barlines(music), kept=kept_tuplets)
     score = with_graces_at(score, voice, end, music[-1].closing_graces)
     return replace_marks(score, voice, replaced, marks)
 
@@ -336,8 +349,9 @@ def paste_bars(score: Score, voice: int, start: Fraction, music: Sequence[Bar]) 
 def _brings_its_bars(score: Score, selection: Selection, music: Sequence[Voice]) -> bool:
     """Return whether the music is whole bars for every voice, and goes where all have a barline."""
     place = nearest_valid(score, selection.at((selection.bar,), len(music[0].bars)))
+    starts_on_barline = all(index == 0 for index in selection.path)
     return (
-        not any(selection.path)
+        starts_on_barline
         and len(bars_in_step(score, place, whole_score=True)) == len(score.voices) == len(music)
         and all(_are_whole(voice.bars) for voice in music)
         and len({duration_of(voice.bars) for voice in score.voices}) == 1
@@ -348,7 +362,7 @@ def _brings_its_bars(score: Score, selection: Selection, music: Sequence[Voice])
 def _paste_whole_bars(
     score: Score, selection: Selection, music: Sequence[Voice], *, inserts: bool
 ) -> Score:
-    """Put the bars of `music` in place of as many from the selected one on, or before those."""
+    """Write the bars of `music` over those from the selected one on, or insert them before it."""
     place = nearest_valid(score, selection.at((selection.bar,), len(music[0].bars)))
     place = replace(place, count=0) if inserts else place
     start, end = selected_times(score, place)

@@ -1,7 +1,8 @@
 """Gives bars other signatures in the two possible ways: by stretching them, or by re-barring.
 
 Stretching keeps each bar's notes and changes their durations. Re-barring keeps the durations and
-moves the barlines. Without `whole_score`, either leaves the other parts as they are.
+moves the barlines. Without `whole_score`, either leaves the other parts as they are. A bar in
+*open* metre prints no signature, and may have any length.
 """
 
 from collections.abc import Mapping, Sequence
@@ -40,9 +41,10 @@ def stretch_to(
     *,
     whole_score: bool = True,
 ) -> Edited:
-    """Give these signatures in turn to the selected bars, or to as many as there are signatures.
+    """Give these signatures in turn to the selected bars, repeating them if there are more bars.
 
-    The notes keep their proportions. Raise `RteditError` if the voice has too few bars.
+    If there are fewer, the following bars are taken too. The notes keep their proportions. Raise
+    `RteditError` if the voice has too few bars.
     """
     if len(metres) == 1:
         return set_signature(score, selection, *metres[0], whole_score=whole_score)
@@ -85,8 +87,9 @@ def rebar(
 def put_barline(score: Score, voice: int, time: Fraction) -> Edited:
     """Cut a bar in two at a time, in every voice that has that bar, and select what follows.
 
-    An open bar gives two open ones, and any other two with the signatures of their lengths. At the
-    end of the voice a bar is added. Raise `RteditError` if no plain value leads up to that time.
+    An open bar gives two open bars. Any other gives two bars whose signatures state their lengths.
+    At the end of the voice a bar is added. Raise `RteditError` if the first bar's length would need
+    a tuplet, as that of one triplet eighth does.
     """
     place = leaf_at(score, voice, time).whole_bars
     bar, (start, end) = selected_bar(score, place), selected_times(score, place)
@@ -111,19 +114,20 @@ def _rewrite_in_bars(score: Score, spans: Mapping[int, range], empty_bars: Seque
 
     `spans` has the indices of those bars by the index of their voice.
     """
-    new, kept = {}, {}
+    new, kept_tuplets = {}, {}
     for index, span in spans.items():
         voice = score.voices[index]
         start, end = duration_of(voice.bars[: span.start]), duration_of(voice.bars[: span.stop])
-        is_linked = any(map(linked_levels, voice.bars[: span.start][-1:]))
+        # A tuplet may reach into these bars from the one before.
+        is_linked = span.start > 0 and linked_levels(voice.bars[span.start - 1]) > 0
         old = replace(voice, bars=voice.bars[span.start : span.stop])
         new[index], tuplets = rebar_keeping_tuplets(old, empty_bars, is_linked_into=is_linked)
-        kept[index] = [(start + left, start + right) for left, right in tuplets]
+        kept_tuplets[index] = [(start + left, start + right) for left, right in tuplets]
     score = splice(score, start, end, new, moves_tempos=False)
     if not all(map(is_open, empty_bars)):
         for index, span in spans.items():
             bars = range(span.start, span.start + len(empty_bars))
-            score = restyle_around(score, style_of(score), index, bars, kept[index])
+            score = restyle_around(score, style_of(score), index, bars, kept_tuplets[index])
     return score
 
 
@@ -136,8 +140,10 @@ def up_to_the_next_signature(score: Score, selection: Selection) -> Selection:
     def metre(bar: Bar) -> Signature | None:
         return None if is_open(bar) else bar.signature
 
-    others = (count for count, bar in enumerate(later, 1) if metre(bar) != metre(first))
-    return selection.at((selection.bar,), next(others, len(later) + 1))
+    bars_to_each_change = (
+        count for count, bar in enumerate(later, 1) if metre(bar) != metre(first)
+    )
+    return selection.at((selection.bar,), next(bars_to_each_change, len(later) + 1))
 
 
 def _bars_for(

@@ -29,8 +29,8 @@ Head = TypeVar("Head", bound=Pitch | Drum)
 def enter_keys(score: Score, selection: Selection, keys: Sequence[int]) -> Edited:
     """Give the first selected note the sound of these MIDI keys, and select it.
 
-    A rest takes the sound if no note is selected. If one head of a chord is selected, the keys take
-    the place of that head alone. A one-line staff gets a clef that shows the pitches.
+    A rest takes the sound if no note is selected. If one notehead of a chord is selected, the keys
+    take the place of that pitch or drum alone. A one-line staff gets a clef that shows the pitches.
 
     >>> edited = enter_keys(parse("(2/4 (1 1))"), Selection(0, 0), [64, 60])
     >>> [str(pitch) for pitch in rtedit.events(edited.score)[0].sound.pitches]
@@ -86,8 +86,8 @@ def _sound_of(score: Score, place: Selection, keys: Sequence[int]) -> Sound:
         voices = (score.voices[index] for index in part_of(score, place.voice).voices)
         sounds = (sound for voice in voices for sound in sounds_of(voice.bars))
         used = dict.fromkeys(drum for sound in sounds for drum in sound.drums)
-        own = {drum_key(drum): drum for drum in used}
-        return Sound((), drums=tuple(own.get(key) or general_drum(key) for key in keys))
+        part_drums = {drum_key(drum): drum for drum in used}
+        return Sound((), drums=tuple(part_drums.get(key) or general_drum(key) for key in keys))
     fifths = staff.written_key + staff.transposition.fifths
     return Sound(tuple(pitch_of_key(Fraction(key), fifths) for key in keys))
 
@@ -95,5 +95,9 @@ def _sound_of(score: Score, place: Selection, keys: Sequence[int]) -> Sound:
 def _with_head_replaced(
     old: tuple[Head, ...], head: int, new: tuple[Head, ...]
 ) -> tuple[Head, ...]:
-    """Return the chord with `new` for one head. With no new heads of its kind, none stay."""
+    """Return a chord's pitches, or its drums, with `new` in place of that at the index `head`.
+
+    If `new` is empty the result is too, so that drums never stay beside new pitches, nor pitches
+    beside new drums.
+    """
     return tuple(dict.fromkeys((*old[:head], *new, *old[head + 1 :]))) if new else ()

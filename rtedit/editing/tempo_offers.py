@@ -1,8 +1,9 @@
 """Offers the sound of some bars as tuplets, in an irrational metre, or after a metric modulation.
 
-These are the cards of the Tempo tab. `tempo_plans` says what to try and `modulating` carries it
-out; this module prices and captions the results. An offer costs what the style charges for its bars
-in every voice, plus the prices below for its tempos and signatures.
+These are the cards of the Tempo tab. An *irrational* metre counts the values of a tuplet, as 4/12
+does. `tempo_plans` says what to try and `modulating` carries it out; this module prices and
+captions the results. A price measures how hard something is to read. An offer costs what the style
+charges for its bars in every voice, plus the prices below for its tempos and signatures.
 """
 
 from collections.abc import Iterator, Sequence
@@ -38,7 +39,7 @@ _IRRATIONAL_CHANGE = 7 * UNIT
 _IRRATIONAL_BAR = 3 * UNIT // 2
 """For each bar in such a signature."""
 _INTRICATE_BAR = UNIT
-"""For a bar whose signature is additive, or counts more than `_MOST_EASY_UNITS`."""
+"""For a bar whose signature is a sum, such as 3+2/8, or counts more than `_MOST_EASY_UNITS`."""
 _MOST_EASY_UNITS = 12
 _OWN_TEMPOS = 10 * UNIT
 """For a part that no longer follows the score's tempos."""
@@ -47,6 +48,7 @@ _OWN_METRE = 3 * UNIT
 
 _BEAT_NAMES = {Fraction(1, 4): "♩", Fraction(1, 8): "♪"}
 _MOST_NAMED_SIGNATURES = 2
+"""A caption ends its list of signatures with "…" after this many."""
 
 
 class TempoOffer(NamedTuple):
@@ -73,14 +75,14 @@ def tempo_offers(score: Score, place: Selection, style: Style) -> Iterator[Tempo
     everyone = voices_to_rewrite(score, place.voice)
     written = Edited(score, place)
     yield TempoOffer(written, _cost(written, everyone, style), _caption(written, AS_WRITTEN))
-    seen = {_layout(written)}
+    seen = {_tempos_and_signatures(written)}
     for plan in plans_for(score, place):
         checkpoint()
         with suppress(RteditError):
             edited = modulate(score, place, plan, style)
-            layout = _layout(edited)
-            if layout not in seen:
-                seen.add(layout)
+            key = _tempos_and_signatures(edited)
+            if key not in seen:
+                seen.add(key)
                 caption = _caption(edited, _kind(_selected_bars(edited)))
                 if plan.voices != everyone:
                     caption = f"this part only: {caption}"
@@ -92,7 +94,7 @@ def _selected_bars(edited: Edited) -> tuple[Bar, ...]:
     return score.voices[place.voice].bars[place.bar : place.bars.stop]
 
 
-def _layout(edited: Edited) -> tuple[object, ...]:
+def _tempos_and_signatures(edited: Edited) -> tuple[object, ...]:
     """Return what tells one offer from another: the tempos and the signatures of every voice."""
     voices = edited.score.voices
     return tuple(
@@ -106,18 +108,19 @@ def _cost(edited: Edited, voices: Sequence[int], style: Style) -> int:
     score, place = edited
     start, end = selected_times(score, place)
     clocks = VoiceClocks(score)
-    cost, tempos, metres = 0, set(), set()
+    cost, tempo_maps, metres = 0, set(), set()
     signature_prices: dict[tuple[Fraction, Signature], int] = {}
     for index in tracked(voices):
-        voice, own = score.voices[index], tempo_map(score, index)
+        voice = score.voices[index]
         times = (clocks.translate(time, place.voice, index) for time in (start, end))
         span = bars_reaching(voice, *times)
         cost += lenient_price(voice, span, style)
         signature_prices |= _signature_prices(voice.bars, span)
-        tempos.add(own)
+        tempo_maps.add(tempo_map(score, index))
         metres.add(tuple(bar.signature for bar in voice.bars[span.start : span.stop]))
-    cost += sum(signature_prices.values()) + _TEMPO_CHANGE * sum(len(own) for own in tempos)
-    if score.voices[place.voice].tempos:
+    cost += sum(signature_prices.values()) + _TEMPO_CHANGE * sum(map(len, tempo_maps))
+    has_separate_tempos = bool(score.voices[place.voice].tempos)
+    if has_separate_tempos:
         return cost + _OWN_TEMPOS
     return cost + _OWN_METRE if len(metres) > 1 else cost
 
@@ -130,7 +133,7 @@ def _signature_prices(bars: Sequence[Bar], span: range) -> dict[tuple[Fraction, 
         if is_open(bar):
             continue
         signature, price = bar.signature, 0
-        is_new = not index or bars[index - 1].signature != signature
+        is_new = index == 0 or bars[index - 1].signature != signature
         if is_new:
             price += _SIGNATURE_CHANGE
         if odd_part(signature.denominator) > 1:

@@ -2,8 +2,11 @@
 
 A plan multiplies the written lengths and the tempo by one factor, and names the new signatures. The
 factors come from the tempos in and around the bars, from their tuplets, and from their signatures.
-Each factor is tried bar for bar, and in the signatures of the neighbouring bars. `modulating`
-carries the plans out.
+Each factor is tried with the barlines where they are, and with new barlines in the signatures of
+the neighbouring bars. `modulating` carries the plans out.
+
+The new signatures are given as *empty bars*, which are bars of rest. An *equation* is the mark of a
+metric modulation, such as "quintuplet sixteenth = sixteenth".
 """
 
 from collections import Counter
@@ -38,21 +41,22 @@ from rtedit.rhythm.voice_clocks import translate_time
 from rtedit.terms.term import small_primes_of
 
 _ONE = Fraction(1)
-_LARGEST_TERM = 32
+_LARGEST_RATIO_NUMBER = 32
 """No player could find a tempo from an equation whose ratio has a larger number than this."""
 _MOST_TUPLET_RATIOS = 3
 _MOST_METRE_RATIOS = 2
-"""So many factors are taken from the commonest tuplets, and so many from the signatures."""
+"""How many factors are taken from the commonest tuplets, and how many from the signatures."""
 _MOST_BARS_FOR_ONE = 8
-"""Re-barring may give at most so many times as many bars as there were."""
+"""Re-barring may give at most this many new bars for each old one."""
 _SHORTEST_VALUE, _LONGEST_VALUE = Fraction(1, 32), Fraction(1, 4)
-"""The bounds of the values in an equation."""
+"""The bounds of the note value near which an equation is stated."""
 
 
 class _SignatureChoice(NamedTuple):
     """A function from `metre_choices` that gives each bar its new signature, as an empty bar.
 
-    `tuplets` has, for each bar, the odd number of the tuplet whose values that counts, or 1.
+    `tuplets` has that function's last argument for each bar: 3 if the signature is to count
+    triplet values as 4/12 does, 5 for quintuplets and so on, or 1 for plain values.
     """
 
     choose: Callable[[Bar, Fraction, int], Bar]
@@ -68,32 +72,35 @@ def plans_for(score: Score, place: Selection) -> Iterator[ModulationPlan]:
     >>> print(*plan.scaling.factors, plan.empty_bars[0].signature)
     5/4 5/4
     """
-    own = score.voices[place.voice].bars
-    bars, edges = own[place.bar : place.bars.stop], selected_times(score, place)
-    neighbours = [*own[max(place.bar - 1, 0) : place.bar], *own[place.bars.stop :][:1]]
+    voice_bars = score.voices[place.voice].bars
+    bars, edges = voice_bars[place.bar : place.bars.stop], selected_times(score, place)
+    neighbours = [
+        *voice_bars[max(place.bar - 1, 0) : place.bar],
+        *voice_bars[place.bars.stop :][:1],
+    ]
     ratios = [_tuplet_ratios(bar) for bar in tracked(bars)]
-    level = [
+    levelling = [
         scaling for scaling in _scalings_that_level_tempo(score, place) if not scaling.keeps_tempo
     ]
     same_tempo = Scaling(edges, (_ONE,))
     factors = [*_commonest(ratios, _MOST_TUPLET_RATIOS), *_metre_ratios(bars)]
-    plain = [1] * len(bars)
+    no_tuplets = [1] * len(bars)
     # An ordered set of the first three fields of each plan.
     layouts: dict[tuple[Scaling, tuple[Bar, ...], bool], None] = {}
     for scaling in dict.fromkeys(
-        [*level, *(Scaling(edges, (factor,)) for factor in factors), same_tempo]
+        [*levelling, *(Scaling(edges, (factor,)) for factor in factors), same_tempo]
     ):
         ways = [
-            _SignatureChoice(simplest_empty_bar, plain),
-            _SignatureChoice(empty_bar_by_beats, plain),
+            _SignatureChoice(simplest_empty_bar, no_tuplets),
+            _SignatureChoice(empty_bar_by_beats, no_tuplets),
         ]
         # A new tempo is worth having only if it spares the player an unusual signature.
-        if scaling in (*level, same_tempo):
-            odd = _odd_units(bars, ratios, scaling)
+        if scaling in (*levelling, same_tempo):
+            tuplets = _tuplet_numbers(bars, ratios, scaling)
             ways += [
-                _SignatureChoice(simplest_empty_bar, odd),
-                _SignatureChoice(empty_bar_by_beats, odd),
-                _SignatureChoice(empty_bar_in_plain_units, plain),
+                _SignatureChoice(simplest_empty_bar, tuplets),
+                _SignatureChoice(empty_bar_by_beats, tuplets),
+                _SignatureChoice(empty_bar_in_plain_units, no_tuplets),
             ]
         for empty_bars in _bar_for_bar(bars, neighbours, scaling, ways):
             if not scaling.keeps_tempo or _metres(empty_bars) != _metres(bars):
@@ -101,34 +108,35 @@ def plans_for(score: Score, place: Selection) -> Iterator[ModulationPlan]:
         for empty_bars in _rebarrings(bars, neighbours, scaling):
             if (scaling, empty_bars, False) not in layouts:
                 layouts[scaling, empty_bars, True] = None
-    everyone, value = voices_to_rewrite(score, place.voice), _usual_value(bars)
+    everyone, usual_value = voices_to_rewrite(score, place.voice), _usual_value(bars)
     in_the_part = part_of(score, place.voice).voices
     part = tuple(index for index in everyone if index in in_the_part)
     for voices in dict.fromkeys([everyone, part]):
         for scaling, empty_bars, is_rebarred in layouts:
-            yield ModulationPlan(scaling, empty_bars, is_rebarred, voices, value)
+            yield ModulationPlan(scaling, empty_bars, is_rebarred, voices, usual_value)
 
 
 def _tuplet_ratios(bar: Bar) -> Counter[Fraction]:
     """Count, for each factor, the written notes of a bar that it would take out of their tuplets.
 
-    A note in nested tuplets counts for the outermost one too.
+    Three triplet eighths give {3/2: 3}. A note in nested tuplets counts both for the factor that
+    undoes them all and for that which undoes the outermost one.
     """
     written = notate(bar, PLAIN_SOUND)
     if written.is_bar_rest:
         return Counter([1 / bar_scale(bar)])
-    found = Counter(note.value.duration / note.duration for note in written.notes)
+    note_counts = Counter(note.value.duration / note.duration for note in written.notes)
     for tuplet in written.tuplets:
-        if not tuplet.depth and any(map(tuplet.holds, written.tuplets)):
-            found[1 / (bar_scale(bar) * tuplet.ratio.scale)] += tuplet.last + 1 - tuplet.first
-    return found
+        if tuplet.depth == 0 and any(map(tuplet.holds, written.tuplets)):
+            note_counts[1 / (bar_scale(bar) * tuplet.ratio.scale)] += tuplet.last + 1 - tuplet.first
+    return note_counts
 
 
 def _commonest(ratios: Sequence[Counter[Fraction]], count: int) -> list[Fraction]:
     """Return up to `count` simple factors other than 1, those that serve the most notes first."""
     total = Counter[Fraction]()
-    for own in ratios:
-        total.update(own)
+    for bar_ratios in ratios:
+        total.update(bar_ratios)
     return list(
         islice(
             (ratio for ratio, _ in total.most_common() if ratio != 1 and _is_simple(ratio)), count
@@ -139,15 +147,17 @@ def _commonest(ratios: Sequence[Counter[Fraction]], count: int) -> list[Fraction
 def _metre_ratios(bars: Sequence[Bar]) -> list[Fraction]:
     """Return the factors that turn the odd count of a signature into a tuplet: 4/5 for 5/4."""
     counts = Counter(odd_part(bar.signature.duration.numerator) for bar in bars)
-    primes = small_primes_of(counts.most_common(1)[0][0])
+    commonest_count, _ = counts.most_common(1)[0]
+    primes = small_primes_of(commonest_count)
     ratios = (Fraction(power_below(prime), prime) for prime in primes)
     return list(islice(filter(_is_simple, ratios), _MOST_METRE_RATIOS))
 
 
 def _scalings_that_level_tempo(score: Score, place: Selection) -> Iterator[Scaling]:
-    """Yield scalings that take away changes of tempo inside the bars, and at one of their ends.
+    """Yield scalings that take away the changes of tempo inside the bars.
 
-    For a part with its own tempos, one of them also brings it back to the score's tempo.
+    They match the tempo before the bars, the tempo after them, the score's tempo if the part has
+    different ones, and the tempo at which the bars begin. Only simple ratios are used.
     """
     (start, end), clock = selected_times(score, place), Clock(score, place.voice)
     edges, factors = [start], [_ONE]
@@ -157,30 +167,30 @@ def _scalings_that_level_tempo(score: Score, place: Selection) -> Iterator[Scali
             if factor != factors[-1] and _is_simple(factor):
                 edges.append(tempo.onset)
                 factors.append(factor)
-    first, last = clock.speed_at(start), speed_before(clock, end) * factors[-1]
+    first_speed, last_speed = clock.speed_at(start), speed_before(clock, end) * factors[-1]
     common = Clock(score)
     common_speed = common.speed_at(translate_time(start, clock, common))
-    ratios = [speed_before(clock, start) / first, clock.speed_at(end) / last]
+    ratios = [speed_before(clock, start) / first_speed, clock.speed_at(end) / last_speed]
     if score.voices[place.voice].tempos:
-        ratios.append(common_speed / first)
+        ratios.append(common_speed / first_speed)
     for ratio in filter(_is_simple, [*ratios, _ONE]):
         yield Scaling((*edges, end), tuple(factor * ratio for factor in factors))
 
 
 def _is_simple(ratio: Fraction) -> bool:
-    return max(ratio.as_integer_ratio()) <= _LARGEST_TERM
+    return max(ratio.as_integer_ratio()) <= _LARGEST_RATIO_NUMBER
 
 
-def _odd_units(
+def _tuplet_numbers(
     bars: Sequence[Bar], ratios: Sequence[Counter[Fraction]], scaling: Scaling
 ) -> list[int]:
-    """Return for each bar the odd number of its commonest tuplet after scaling, or else 1."""
-    units = []
-    for onset, own in zip(barlines_of(bars), ratios, strict=False):
+    """Return each bar's commonest tuplet after scaling, such as 3 for triplets, or 1 for none."""
+    numbers = []
+    for onset, bar_ratios in zip(barlines_of(bars), ratios, strict=False):
         factor = scaling.factor_after(scaling.start + onset)
-        odd = (odd_part((ratio / factor).numerator) for ratio, _ in own.most_common())
-        units.append(next((number for number in odd if 1 < number <= _LARGEST_TERM), 1))
-    return units
+        odd = (odd_part((ratio / factor).numerator) for ratio, _ in bar_ratios.most_common())
+        numbers.append(next((number for number in odd if 1 < number <= _LARGEST_RATIO_NUMBER), 1))
+    return numbers
 
 
 def _bar_for_bar(
@@ -195,15 +205,19 @@ def _bar_for_bar(
     """
     barlines = [scaling.new_time(scaling.start + time) for time in barlines_of(bars)]
     lengths = [end - start for start, end in pairwise(barlines)]
-    known = {empty_bar.duration: empty_bar for empty_bar in _full_empty_bars(neighbours)}
+    neighbour_by_length = {
+        empty_bar.duration: empty_bar for empty_bar in _full_empty_bars(neighbours)
+    }
     for choose, tuplets in ways:
         with suppress(RteditError):  # A signature would have too large a number.
             empty_bars = []
             for bar, length, tuplet in zip(tracked(bars), lengths, tuplets, strict=True):
                 empty_bar = choose(bar, length, tuplet)
                 is_new = tuplet == 1 and empty_bar.signature != bar.signature
-                is_free = is_new and not (bar.length or is_open(bar))
-                empty_bars.append(known.get(length, empty_bar) if is_free else empty_bar)
+                may_borrow = is_new and not (bar.length or is_open(bar))
+                empty_bars.append(
+                    neighbour_by_length.get(length, empty_bar) if may_borrow else empty_bar
+                )
             yield tuple(empty_bars)
 
 
@@ -226,7 +240,7 @@ def _rebarrings(
 
 
 def _full_empty_bars(bars: Sequence[Bar]) -> list[Bar]:
-    """Return empty bars like those of the bars that are full and have no irrational signature."""
+    """Return an empty bar like each of these that is full and prints an ordinary signature."""
     usable = (bar for bar in bars if not (bar.length or is_open(bar) or is_irrational(bar)))
     return [Bar(bar.signature, (Rest(1),), time_symbol=bar.time_symbol) for bar in usable]
 

@@ -81,24 +81,26 @@ class _TempoSection(NamedTuple):
 def scaled_tempos(
     clock: Clock, scaling: Scaling, music_end: Fraction, value: Fraction
 ) -> tuple[Tempo, ...]:
-    """Return tempos in which each moved time falls on the same second as before.
+    """Return the tempos with which the scaled music sounds just when it did before.
 
-    An equation is written where the factor changes, in values near `value`, and a mark that no
-    longer changes the tempo goes. A gradual tempo that passes such a place is cut in two there.
-    No equation is added at `music_end` or later, unless a tempo follows it.
+    Where the factor changes, an equation is written in note values near `value`, or the tempo mark
+    is dropped if the speed no longer changes there. A gradual tempo that passes such a place is cut
+    in two. No equation is added at `music_end` or later, unless a tempo follows it.
     """
     last = max(music_end, clock.tempos[-1].onset)
     cuts = [time for time in scaling.edges if scaling.changes_at(time) and time < last]
     sections = _cut_into_sections(clock, cuts)
     scaled = [_scale_section(sections[0], None, scaling, value)]
-    scaled += (_scale_section(own, before, scaling, value) for before, own in pairwise(sections))
+    scaled += (
+        _scale_section(section, before, scaling, value) for before, section in pairwise(sections)
+    )
     kept = scaled[:1]
     for index in range(1, len(scaled)):
         if scaling.changes_at(sections[index].tempo.onset) and _continues_previous(scaled, index):
             kept[-1] = kept[-1]._replace(final=scaled[index].final)
         else:
             kept.append(scaled[index])
-    arriving = (_with_final_speed(own, after.tempo) for own, after in pairwise(kept))
+    arriving = (_with_final_speed(section, after.tempo) for section, after in pairwise(kept))
     return resolve_tempos([*arriving, kept[-1].tempo])
 
 
@@ -111,7 +113,7 @@ def speed_before(clock: Clock, time: Fraction) -> Fraction:
 
 
 def _cut_into_sections(clock: Clock, cuts: Sequence[Fraction]) -> list[_TempoSection]:
-    """Return the clock's tempos, with one at each of the `cuts` that goes on as before."""
+    """Return a section for each of the clock's tempos, divided further at the `cuts`."""
     onsets = sorted({*cuts, *(tempo.onset for tempo in clock.tempos)})
     finals = [*(speed_before(clock, time) for time in onsets[1:]), clock.speed_at(onsets[-1])]
     sections = []
@@ -148,9 +150,9 @@ def _equation(ratio: Fraction, value: Fraction) -> tuple[Fraction, Fraction] | N
     """Return the equation that multiplies the speed by `ratio`: (1/20, 1/16) for 5/4."""
     if ratio == 1:
         return None
-    faster, slower = ratio.as_integer_ratio()
-    whole = min(value * power_below(min(faster, slower)), _ONE)
-    return whole / faster, whole / slower
+    numerator, denominator = ratio.as_integer_ratio()
+    shared_length = min(value * power_below(min(numerator, denominator)), _ONE)
+    return shared_length / numerator, shared_length / denominator
 
 
 def _continues_previous(sections: Sequence[_TempoSection], index: int) -> bool:
@@ -170,7 +172,7 @@ def _continues_previous(sections: Sequence[_TempoSection], index: int) -> bool:
 
 
 def _with_final_speed(section: _TempoSection, following: Tempo) -> Tempo:
-    """Return the tempo, stating the speed that it reaches if the following one does not say it."""
+    """Return the section's tempo, with `reaches` set so that it ends at the `final` speed."""
     tempo, final = section
     for option in (tempo, replace(tempo, reaches=None)):
         if final_speed(option, following) == final:

@@ -1,8 +1,9 @@
 """Loads and runs the file of any generator. The command line and the Generate panel start here.
 
-The file is a Bol Processor grammar or data file, a tree grammar or transducer of the music algebra,
-or a `.recipe` file. That last names one file on each line: first a tree grammar or a score, and
-then the transducers that rewrite it in turn.
+The file is a Bol Processor grammar or data file, a *machine* of the music algebra, or a `.recipe`
+file. A machine is a tree grammar, which derives a tree, or a transducer, which rewrites one. A
+`.recipe` file names one file on each line: first a tree grammar or a score, and then the
+transducers that rewrite it in turn. The class `Recipe` holds any of these files.
 """
 
 import random
@@ -80,9 +81,9 @@ def generate(
 ) -> GeneratedMusic:
     """Run a generator and return its music. One `seed` always gives the same result.
 
-    `load` reads any score that the recipe names. A `subject` takes the place of the recipe's first
-    grammar or score; Bol Processor ignores it. Raise `RteditError` if a file is invalid or a
-    derivation fails.
+    `load` reads any score that the recipe names. A `subject`, which is the user's music, takes the
+    place of the recipe's first grammar or score; Bol Processor ignores it. Raise `RteditError` if a
+    file is invalid or a derivation fails.
 
     >>> text = "generators.regularTreeGrammar: ({S}, {BACK:1}, {S -> BACK[note(3,1)]}, S)"
     >>> result = generate(Recipe(Path("one.rtg"), text), 0, print, rtedit.load)

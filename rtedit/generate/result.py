@@ -24,8 +24,8 @@ class Stage(NamedTuple):
 class GeneratedMusic:
     """The final `score` of a generator, with the `stages` that led to it, in order.
 
-    The other two fields are None unless a Bol Processor file declares sound-objects or a pulse, and
-    so has a time-setting: a place on the clock for each sound (see `bol.time_setting`).
+    The other two fields are None unless a Bol Processor file has `OBJECT` or `TIME` lines, and so
+    has a time-setting: a start and an end in seconds for each sound (see `bol.time_setting`).
     """
 
     score: Score

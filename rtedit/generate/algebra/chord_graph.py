@@ -1,9 +1,10 @@
 """Writes the transducer that harmonises a piece along a graph of chords (a `.chords` file).
 
-It is the Progression transducer of Drewes and Högberg's paper. Its state `<c,d>` harmonises a
-passage that begins on chord c and leads to chord d. Either it hands the parts of a concatenation on
-to the states along a walk in the graph, or it moves the whole passage to the tones of c. The state
-`P` copies a passage as it is.
+A transducer is a set of rules that rewrites a tree from the root down (see `machines`). This is the
+Progression transducer of Drewes and Högberg's paper. Its state `<c,d>` harmonises a passage that
+begins on chord c and leads to chord d. It may divide the passage along a *walk*, a series of chords
+that the graph allows: for I IV V, `<I,V>` hands the first part to `<I,IV>` and the second to
+`<IV,V>`. Or it moves the whole passage to the tones of c. The state `P` copies a passage as it is.
 """
 
 import re
@@ -15,11 +16,12 @@ from rtedit._errors import RteditError, quoted
 from rtedit.generate.algebra.treebag import lines_without_comments
 
 MAX_CHORDS = 12
-_RANKS = range(2, 9)
+_PART_COUNTS = range(2, 9)
 """The numbers of parts that a concatenation may have."""
 _MOST_WALKS = 12
-"""The most rules for one state and rank. They are picked evenly from all the walks."""
+"""The most rules for one state and number of parts. They are picked evenly from all the walks."""
 _MOST_WALKS_FOLLOWED = 5000
+"""The most unfinished walks that are kept after each step, since their number multiplies."""
 _CHORD_LINE = re.compile(
     r"(?P<name>\w+)\s*:(?P<tones>(?:\s*-?[0-9]{1,3}\b)+)\s*->(?P<next>[\w\s]+)"
 )
@@ -28,8 +30,9 @@ _CHORD_LINE = re.compile(
 def transducer_text(text: str) -> str:
     """Return the transducer for a graph of chords, in Treebag's syntax.
 
-    Each line of `text` gives a chord's name, its tones and the chords that may follow it. The
-    progression begins and ends on the first chord. Raise `RteditError` if the graph is invalid.
+    Each line of `text` gives a chord's name, its tones in semitones above A, and the chords that
+    may follow it. The progression begins and ends on the first chord. Raise `RteditError` if the
+    graph is invalid.
 
     >>> lines = transducer_text("I: 3 7 10 -> V \\n V: 10 2 5 -> I").splitlines()
     >>> lines[6].strip()
@@ -47,17 +50,17 @@ def transducer_text(text: str) -> str:
     for start, end in pairs:
         state = _state(start, end)
         # Only the state that reads the whole piece divides it into more than two parts.
-        ranks = _RANKS if start == end == home else _RANKS[:1]
-        for rank in ranks:
-            for walk in _some_walks(edges, start, end, rank):
+        part_counts = _PART_COUNTS if start == end == home else _PART_COUNTS[:1]
+        for part_count in part_counts:
+            for walk in _some_walks(edges, start, end, part_count):
                 states = [_state(*step) for step in pairwise(walk)]
                 rules.append(f"{_concatenation_rule(state, states)} weight 4")
         if start == end or end in edges[start]:
             # To stay on one chord is the last resort, for a passage that cannot be divided.
             weight = "0.000001" if start == end else "1"
             rules.append(f"{state}[x1] -> CHORD({tones[start]})[P[x1]] weight {weight}")
-    rules += (_concatenation_rule("P", ["P"] * rank) for rank in _RANKS)
-    concats = [f"CONCAT:{rank}" for rank in _RANKS]
+    rules += (_concatenation_rule("P", ["P"] * part_count) for part_count in _PART_COUNTS)
+    concats = [f"CONCAT:{part_count}" for part_count in _PART_COUNTS]
     chords = [f"CHORD({chord}):1" for chord in dict.fromkeys(tones.values())]
     return "\n".join(
         [

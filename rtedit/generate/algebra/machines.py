@@ -76,8 +76,8 @@ class Transducer:
 
     It reads the root in the state `start`. Each of its `rules` says what one of the `states` writes
     for one symbol, and in which states the subtrees are read. The input `alphabet` holds the
-    symbols that it knows, each with its rank. A `tolerant` state copies any other symbol, and goes
-    on to read that symbol's children.
+    symbols that it knows, each with its rank, which is its number of children. A `tolerant` state
+    copies any other symbol, and goes on to read that symbol's children.
     """
 
     alphabet: frozenset[tuple[str, int]]
@@ -90,7 +90,7 @@ class Transducer:
         """Return the rewritten tree, or raise `RteditError` if no choice of rules can rewrite it.
 
         A first pass finds the rules that can succeed for each state and node, and a second
-        chooses among those at random. That is what backtracking would come to.
+        chooses among those at random. So no choice ever has to be undone.
 
         >>> from rtedit.generate.algebra.treebag import parse_machine
         >>> swap = parse_machine(
@@ -105,7 +105,7 @@ class Transducer:
         failures: list[tuple[str, Tree]] = []
 
         def find_viable_rules(state: str, node: Tree) -> Recursion[list[TreebagRule]]:
-            found = []
+            usable = []
             for rule in self._rules_for(state, node):
                 for call in self._calls(rule, node):
                     if call not in viable:
@@ -113,11 +113,11 @@ class Transducer:
                     if not viable[call]:
                         break
                 else:
-                    found.append(rule)
-            viable[state, node] = found
-            if not found:
+                    usable.append(rule)
+            viable[state, node] = usable
+            if not usable:
                 failures.append((state, node))
-            return found
+            return usable
 
         def write(template: Tree, bound: dict[str, Tree]) -> Recursion[Tree]:
             """Build a rule's right side, in which the variables stand for the `bound` subtrees."""
@@ -140,7 +140,7 @@ class Transducer:
         return run_recursion(write(Tree(self.start, (Tree("x1"),)), {"x1": tree}))
 
     @cached_property
-    def _index(self) -> dict[tuple[str, tuple[str, int] | None], list[TreebagRule]]:
+    def _rules_by_left_side(self) -> dict[tuple[str, tuple[str, int] | None], list[TreebagRule]]:
         """The rules by their state and the ranked symbol that they read, or None for `q[x1]`."""
         index = defaultdict(list)
         for rule in (rule for rule in self.rules if rule.weight):
@@ -150,7 +150,9 @@ class Transducer:
 
     def _rules_for(self, state: str, node: Tree) -> list[TreebagRule]:
         """Return the rules that fit a node, and one that copies it if the state tolerates it."""
-        rules = self._index.get((state, node.ranked), []) + self._index.get((state, None), [])
+        rules = self._rules_by_left_side.get(
+            (state, node.ranked), []
+        ) + self._rules_by_left_side.get((state, None), [])
         if state in self.tolerant and node.ranked not in self.alphabet:
             variables = tuple(Tree(f"x{index}") for index in range(1, len(node.children) + 1))
             copy = Tree(node.symbol, tuple(Tree(state, (variable,)) for variable in variables))

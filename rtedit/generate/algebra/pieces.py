@@ -18,11 +18,11 @@ from rtedit.generate.algebra.trees import Recursion, Tree, results_of, run_recur
 
 A440 = 69
 """The MIDI key of tone 0."""
-_AUDIBLE = range(21 - A440, 109 - A440)
+_PIANO_TONES = range(21 - A440, 109 - A440)
 """The tones of a piano's keys, among which `CHORD` chooses."""
 _NUMBER = r"-?[0-9]{1,9}(?:/[1-9][0-9]{0,8}|\.[0-9]{1,9})?"
 _NOTE = re.compile(rf"note\((?P<tone>-?[0-9]{{1,4}}),(?P<length>{_NUMBER})\)")
-_LARGEST = 10**60
+_LARGEST_NUMBER = 10**60
 """The bound on a numerator or a denominator, since repeated products grow without end."""
 
 
@@ -38,8 +38,8 @@ class AlgebraNote(NamedTuple):
 class AlgebraPiece:
     """A set of notes, and a `length` in whole notes that may go on after the last of them.
 
-    `OVERLAY` puts each of its arguments on `strands` of their own, which become the voices of the
-    score. Strands play no part in comparing two pieces.
+    A *strand* will be a voice of the score, and `strands` is their number. `OVERLAY` keeps its
+    arguments on separate strands. Strands play no part in comparing two pieces.
     """
 
     notes: dict[AlgebraNote, int]
@@ -76,7 +76,7 @@ class Number(NamedTuple):
 
     value: Fraction
     sorts: frozenset[Sort]
-    """A whole number is a tone and a positive one a length, so a literal such as 2 is both."""
+    """An integer can be a tone and a positive number a length, so a literal such as 2 is both."""
 
 
 Value = AlgebraPiece | Number
@@ -217,11 +217,16 @@ def _apply(symbol: str, arguments: list[Value]) -> Value:
     if symbol in _OPERATIONS:
         return _apply_operation(symbol, arguments)
     if symbol.startswith(("SNAP(", "CHORD(")):
+        # `SNAP` moves notes to just the listed tones, and `CHORD` to those tones in any octave.
         name, _, listed = symbol.removesuffix(")").partition("(")
         if len(arguments) != 1 or not re.fullmatch(r"-?[0-9]{1,4}(,-?[0-9]{1,4})*", listed):
             raise RteditError(f"{name} takes whole numbers and one piece, as in {name}(0,4,7)[x]")
         tones = set(map(int, listed.split(",")))
-        in_all_octaves = (key for key in _AUDIBLE if any((key - tone) % 12 == 0 for tone in tones))
+        in_all_octaves = (
+            piano_tone
+            for piano_tone in _PIANO_TONES
+            if any((piano_tone - tone) % 12 == 0 for tone in tones)
+        )
         return snap(
             _require_pieces(name, arguments)[0], tones if name == "SNAP" else in_all_octaves
         )
@@ -234,15 +239,18 @@ def _apply_operation(symbol: str, arguments: list[Value]) -> Value:
     sorts = list(map(_sorts, arguments))
     fitting = [overload for overload in _OPERATIONS[symbol] if _fits(overload, sorts)]
     if not fitting:
-        wanted = " or ".join(f"[{', '.join(use.arguments)}]" for use in _OPERATIONS[symbol])
+        wanted = " or ".join(
+            f"[{', '.join(overload.arguments)}]" for overload in _OPERATIONS[symbol]
+        )
         given = ", ".join(
-            "/".join(sorted(own)) or "a number that is neither tone nor length" for own in sorts
+            "/".join(sorted(argument_sorts)) or "a number that is neither tone nor length"
+            for argument_sorts in sorts
         )
         raise RteditError(f"{symbol} takes {wanted}, not [{given}]")
     plain = (value.value if isinstance(value, Number) else value for value in arguments)
     result = fitting[0].function(*plain)
     size = result.length if isinstance(result, AlgebraPiece) else Fraction(result)
-    if max(abs(size.numerator), size.denominator) > _LARGEST:
+    if max(abs(size.numerator), size.denominator) > _LARGEST_NUMBER:
         raise RteditError(f"{symbol} gives a number of more than 60 digits")
     if isinstance(result, AlgebraPiece):
         return result
@@ -278,7 +286,7 @@ def _sorts(value: Value) -> frozenset[Sort]:
 
 
 def _require_pieces(name: str, values: list[Value]) -> list[AlgebraPiece]:
-    """Return the values if they are all pieces, or else raise an error that names their user."""
+    """Return the values if they are all pieces, or raise an error that says `name` needs them."""
     pieces = [value for value in values if isinstance(value, AlgebraPiece)]
     if len(pieces) < len(values):
         raise RteditError(f"{name} needs a piece where it has a number")

@@ -22,7 +22,7 @@ from rtedit.search.restyle import spell_voice
 
 
 def score_of(piece: AlgebraPiece) -> Score:
-    """Return a piece as a score in 4/4, with a voice for each of its strands.
+    """Return a piece as a score in 4/4, with a voice for each strand that `OVERLAY` has made.
 
     A strand whose notes overlap gets further voices. Raise `RteditError` if the piece is too long,
     or a tone is outside the range of MIDI.
@@ -32,7 +32,7 @@ def score_of(piece: AlgebraPiece) -> Score:
     >>> tree_text(score_of(piece).voices[0].bars[0])
     '((4 4) (1 3))'
     """
-    if piece.length > MAX_BARS:
+    if piece.length > MAX_BARS:  # A bar of 4/4 has the length 1.
         raise RteditError(f"the piece fills more bars than the limit of {MAX_BARS}")
     strands: dict[int, list[TimedSound]] = defaultdict(list)
     for (tone, length, start), strand in piece.notes.items():
@@ -42,15 +42,15 @@ def score_of(piece: AlgebraPiece) -> Score:
             TimedSound(start, start + length, Sound((pitch_of_key(Fraction(tone + A440)),)))
         )
     empty_bars = [silent_bar(COMMON_TIME)] * ceil(piece.length)
-    runs = [layer for strand in sorted(strands) for layer in split_into_layers(strands[strand])]
-    return Score(tuple(spell_voice(flat_voice(layer, empty_bars)) for layer in runs or [[]]))
+    layers = [layer for strand in sorted(strands) for layer in split_into_layers(strands[strand])]
+    return Score(tuple(spell_voice(flat_voice(layer, empty_bars)) for layer in layers or [[]]))
 
 
 def subject_of(score: Score) -> Tree:
     """Return a tree whose value has the notes of the score, under the symbol `SUBJECT`.
 
-    The tree is balanced, since a canon takes the halves of its subject. Grace notes are left out,
-    microtones are rounded down, and a note without a pitch gets the tone 0.
+    Each node divides its notes and rests in half, since a canon takes the halves of its subject.
+    Grace notes are left out, microtones are rounded down, and a note without a pitch becomes A440.
     """
     voices = []
     for voice in score.voices:
@@ -73,6 +73,6 @@ def _silence(length: Fraction) -> list[Tree]:
 def _balanced(symbol: str, parts: Sequence[Tree]) -> Tree:
     """Join one or more trees by a binary `symbol`, with half on each side at every level."""
     half = len(parts) // 2
-    if not half:
+    if len(parts) == 1:
         return parts[0]
     return Tree(symbol, (_balanced(symbol, parts[:half]), _balanced(symbol, parts[half:])))

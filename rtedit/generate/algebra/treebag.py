@@ -10,7 +10,7 @@
     tree       = symbol ["[" tree {"," tree} "]"] | "(" tree ")" | tree ("+" | "-" | "*") tree
 
 Every component but the start is a set in braces. A symbol in an alphabet may have a rank, which is
-its number of children, as in `CONCAT:2`. A `%` begins a comment.
+its number of children, as in `CONCAT:2`. A `%` begins a comment. `machines` explains the states.
 
 The parser is written by hand for speed and for its messages. An LALR grammar for lark reads the
 same files with a fifth less code. But it parses less than half as fast, importing lark and building
@@ -49,7 +49,7 @@ _END = ""
 """The text of the token that follows all the others."""
 _PUNCTUATION = (_END, "->", *"()[]{},:")
 _INFIX = (("+", "-"), ("*",))
-"""The infix operators, from those that bind least tightly."""
+"""The infix operators, from the loosest binding to the tightest."""
 
 
 def parse_machine(text: str) -> Grammar | Transducer:
@@ -243,7 +243,7 @@ class _TreebagParser:
                 read, f"{read.symbol}:{len(read.children)} is not in the input alphabet"
             )
         variables = {node.symbol for node in nodes(read) if is_variable(node)}
-        not_written = set()
+        calls_and_variables = set()
         for node in nodes(rule.right):
             if node.symbol in states:
                 if len(node.children) != 1 or node.children[0].symbol not in variables:
@@ -252,9 +252,9 @@ class _TreebagParser:
                         "a state on the right must hold one of the left side's variables, "
                         "as in q[x1]",
                     )
-                not_written |= {node, node.children[0]}
-        written = (node for node in nodes(rule.right) if node not in not_written)
-        self._check_declared(written, outputs)
+                calls_and_variables |= {node, node.children[0]}
+        output_nodes = (node for node in nodes(rule.right) if node not in calls_and_variables)
+        self._check_declared(output_nodes, outputs)
 
     def _check_declared(self, used: Iterable[Tree], declared: Container[tuple[str, int]]) -> None:
         for node in used:

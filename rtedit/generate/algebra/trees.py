@@ -19,7 +19,7 @@ MAX_STEPS = 300_000
 _ONE_LINE_WIDTH = 72
 """A subtree is printed on one line if it takes no more characters than this."""
 _MOST_COLUMNS, _MOST_LINES = 400, 2777
-"""The text of a huge tree is cut off at these limits, which hold for each of its subtrees."""
+"""The text of each subtree is cut off at these limits, so that a huge tree can be shown."""
 
 Recursion = Generator[Any, Any, T]
 """A call of a function that yields its recursive calls, is sent their results, and returns a T."""

@@ -26,8 +26,8 @@ Making music of an item, in the order in which `production` calls them:
 - `serial` reverses, rotates or shuffles symbols.
 - `polymetry` gives each object its onset and length, and with `controls` and `sounds` its sound.
 - `phases` merges prolonged and tied objects, and sorts them into sequences.
-- `time_setting` places objects on the clock, by means of `constraints`, and `performance` makes a
-  score of that for playback.
+- `time_setting` gives objects their times in seconds, by means of `constraints`, and `performance`
+  makes a score of that for playback.
 - `tempos` and `time_patterns` find the tempo marks.
 - `bars` finds the barlines, and `score_building` writes the score.
 """

@@ -42,7 +42,10 @@ class Alphabet:
     """The length of the longest word, homomorphism or time pattern."""
 
     def is_surely_note(self, name: str) -> bool:
-        """Return whether a name is a note even if a rule rewrites it. `A3` may be a variable."""
+        """Return whether a name is a note even if a rule rewrites it.
+
+        `A3` is not, and so may be a variable, if the settings name notes in French or Indian.
+        """
         if self.convention is None or name[0].islower():
             return is_note(name)
         return self.convention in conventions_of(name)
@@ -52,7 +55,7 @@ class Alphabet:
         return self.has_scales and name[-1].isdecimal()
 
     def image(self, homomorphism: str, name: str) -> str:
-        """Return what a homomorphism makes of an object, or the same name if it has no arrow."""
+        """Return what a homomorphism makes of an object, or the same name if it gives no image."""
         return self.homomorphisms.get(homomorphism, {}).get(self._lookup_key(name), name)
 
     def read(self, lines: list[SourceLine]) -> None:
@@ -119,7 +122,7 @@ class Alphabet:
         self.longest_word = max(self.longest_word, len(word))
 
     def _lookup_key(self, name: str) -> str | Fraction:
-        """Return an object's key in a homomorphism. C#4 and Db4 share one, their MIDI key."""
+        """Return what an object is looked up by: its name, or its MIDI key, so that C#4 is Db4."""
         try:
             pitch: Pitch | None = pitch_named(name, self.convention)
         except RteditError:

@@ -1,4 +1,8 @@
-"""Finds the barlines that a Bol Processor item implies, and joins the scores of several items."""
+"""Finds the barlines that a Bol Processor item implies, and joins the scores of several items.
+
+An item is one whole expression, and its groups are the passages in braces. It is measured in beats,
+each of which is written as a quarter note.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -18,14 +22,14 @@ from rtedit.rhythm.tree import Rest
 
 _SHORTEST_USUAL_BAR = Fraction(3, 8)
 _FEWEST_GROUPS = 3
-"""Groups are taken for bars if there are so many, and most last `_SHORTEST_USUAL_BAR` or more."""
+"""The fewest groups that are taken for bars. Most must last `_SHORTEST_USUAL_BAR` or more."""
 
 
 def barlines_in(root: Fields, sections: Sequence[int]) -> list[Fraction] | None:
     """Return the barlines in whole notes, from 0 to the end, or None if the item implies none.
 
-    `sections` are the beats in each bar of its section header, such as `3+2`, and they repeat. If
-    there are none, the item's groups may be its bars.
+    `sections` has the number of beats in each bar, from a header such as `3+2`, and repeats. If it
+    is empty, the item's groups may be its bars.
 
     >>> from rtedit.generate.bol.alphabet import Alphabet
     >>> from rtedit.generate.bol.polymetry import interpret
@@ -46,14 +50,15 @@ def _barlines_between_groups(root: Fields) -> list[Fraction] | None:
 
     That is how Bol Processor writes the scores that it imports. Otherwise return None.
     """
-    items = [item for item in root.runs[0].items if item.length]
+    elements = [element for element in root.runs[0].items if element.length]
     lengths = [
-        group.length / 4 for group in items if isinstance(group, Fields) and not group.in_turn
+        group.length / 4 for group in elements if isinstance(group, Fields) and not group.in_turn
     ]
-    if len(root.runs) > 1 or len(lengths) < max(len(items), _FEWEST_GROUPS):
+    if len(root.runs) > 1 or len(lengths) < max(len(elements), _FEWEST_GROUPS):
         return None
     usual, count = Counter(lengths).most_common(1)[0]
-    if 2 * count <= len(lengths) or usual < _SHORTEST_USUAL_BAR or max(lengths) > LONGEST_BAR:
+    is_majority = 2 * count > len(lengths)
+    if not is_majority or usual < _SHORTEST_USUAL_BAR or max(lengths) > LONGEST_BAR:
         return None
     return list(accumulate(lengths, initial=Fraction(0)))
 
@@ -69,8 +74,8 @@ def join_scores(passages: Sequence[Score]) -> Score:
     tempos: list[Tempo] = []
     time = Fraction(0)
     for passage in tracked(passages):
-        model = passage.voices[0].bars
-        silence = tuple(blank_like(bar, [Rest(1)]) for bar in model)
+        top_bars = passage.voices[0].bars
+        silence = tuple(blank_like(bar, [Rest(1)]) for bar in top_bars)
         for index, staff in enumerate(staves):
             if staff:
                 staff[-1] = replace(staff[-1], marks=(Barline("light-light"),))
@@ -78,7 +83,7 @@ def join_scores(passages: Sequence[Score]) -> Score:
         for tempo in tempo_map(passage):
             if not tempos or tempos[-1].per_minute != tempo.per_minute:
                 tempos.append(replace(tempo, onset=time + tempo.onset))
-        time += duration_of(model)
+        time += duration_of(top_bars)
     has_tempos = any(passage.tempos for passage in passages)
     return Score(tuple(map(_voice_with_clef, staves)), tempos=tuple(tempos) if has_tempos else ())
 

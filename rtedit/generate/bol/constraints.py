@@ -20,7 +20,7 @@ class Conflict(Exception):
 
 
 class _TimeLimit(NamedTuple):
-    """An edge from one time to a `later` one, which may come at `most` so long after it."""
+    """An edge from one time to the time `later`, which may exceed it by no more than `most`."""
 
     later: int
     most: Fraction
@@ -81,30 +81,31 @@ class ConstrainedTimes:
         reached: dict[int, _SlackPath] = {}
         waiting = [(Fraction(0), later, later, reason)]
         while waiting:
-            slack, date, source, why = heappop(waiting)
+            slack, time, source, why = heappop(waiting)
             if slack >= excess:
                 break
-            if date in reached:
+            if time in reached:
                 continue
-            reached[date] = _SlackPath(slack, source, why)
-            if date == earlier:
+            reached[time] = _SlackPath(slack, source, why)
+            if time == earlier:
                 if insist:
                     raise Conflict(_reasons(reached, earlier))
+                # The limit is loosened by the part of the excess that the slack cannot take up.
                 most, excess = most + excess - slack, slack
                 break
-            for target, length, why in self._edges[date]:
+            for target, edge_most, why in self._edges[time]:
                 heappush(
-                    waiting, (slack + length + values[date] - values[target], target, date, why)
+                    waiting, (slack + edge_most + values[time] - values[target], target, time, why)
                 )
-        for date, visit in reached.items():
-            values[date] -= excess - visit.slack
+        for time, visit in reached.items():
+            values[time] -= excess - visit.slack
         self._edges[earlier].append(_TimeLimit(later, most, reason))
 
 
-def _reasons(reached: dict[int, _SlackPath], date: int) -> list[str]:
-    """Return the reasons of the limits by which the search came to `date`, the new limit first."""
-    reasons = [reached[date].reason]
-    while reached[date].source != date:
-        date = reached[date].source
-        reasons.append(reached[date].reason)
+def _reasons(reached: dict[int, _SlackPath], time: int) -> list[str]:
+    """Return the reasons of the limits by which the search came to `time`, the new limit first."""
+    reasons = [reached[time].reason]
+    while reached[time].source != time:
+        time = reached[time].source
+        reasons.append(reached[time].reason)
     return list(dict.fromkeys(filter(None, reversed(reasons))))

@@ -1,8 +1,9 @@
 """Keeps track of the controls in a field, which set the speed, the pitches and the velocity.
 
-A control, such as `_vel(90)` or the speed marker `/3`, holds to the end of its field and inside the
-braces there. `polymetry` passes each one to `Controls`, and gives every object the `ControlState`
-that is then in force. `sounds` applies that to the object's sound.
+A *field* is one of the parts between the commas of `{a b, c d e}`, and an *object* is a note or a
+named sound. A control, such as `_vel(90)` or the speed marker `/3`, holds to the end of its field
+and inside the braces there. `polymetry` passes each one to `Controls`, and gives every object the
+`ControlState` that is then in force. `sounds` applies that to the object's sound.
 """
 
 import re
@@ -65,17 +66,17 @@ class Expansion(NamedTuple):
 class ControlState(NamedTuple):
     """All that the controls have set at one point of a field.
 
-    `speed` is the number of units in a beat. `velocity`, `expansion` and `key_map` come from
-    `_vel`, `_keyxpand` and `_keymap`, and are None where there has been none.
+    `speed` is the number of objects in a beat, such as 3 after `/3`. `velocity`, `expansion` and
+    `key_map` come from `_vel`, `_keyxpand` and `_keymap`, and are None where there has been none.
     """
 
     speed: Fraction = Fraction(1)
     scale: Fraction = Fraction(1)
     """What `*n` has set. It divides the speed that any later `/n` gives."""
     tempo: Fraction = Fraction(1)
-    """The share of the speed that comes from `_tempo` controls."""
+    """The factor in the speed that comes from `_tempo` controls."""
     tempo_number: int = 0
-    """A serial number for the innermost of those, to tell it from others of the same value."""
+    """The serial number of the innermost `_tempo`, or 0. It tells apart those of equal value."""
     velocity: ControlValue | None = None
     transpositions: tuple[ControlValue, ...] = ()
     """The `_transpose` of this field and of each enclosing one that has one. They add up."""
@@ -90,8 +91,8 @@ class ControlState(NamedTuple):
 class Controls:
     """The controls of one field, whose `control_state` changes as they are read from left to right.
 
-    It begins as the `outer` manner, of the enclosing field. `tempo_numbers` gives out the serial
-    numbers of `_tempo` controls, for all the fields of an item.
+    It begins as `outer`, the state of the enclosing field. `tempo_numbers` gives out the serial
+    numbers of `_tempo` controls, for all the fields of an expression.
     """
 
     def __init__(
@@ -100,15 +101,16 @@ class Controls:
         self.control_state = self._outer = outer
         self._settings = settings
         self._tempo_numbers = tempo_numbers
-        self._levels: dict[str, ControlValue] = {}
+        self._latest: dict[str, ControlValue] = {}
+        """The last value of each `_vel`, `_transpose` and `_keymap` in this field, by name."""
 
     def extend_over(self, item: TimedElement) -> None:
         """Record that an object or a group comes next, so that gradual changes extend over it."""
-        for level in self._levels.values():
-            level.first, level.last = level.first or item, item
+        for value in self._latest.values():
+            value.first, value.last = value.first or item, item
 
     def end_period(self) -> None:
-        """Go back to the enclosing field's speed, since a change of speed ends at a period."""
+        """Go back to the enclosing field's speed, since a change of speed ends at a `.` sign."""
         outer = self._outer
         self.control_state = self.control_state._replace(
             speed=outer.speed, tempo=outer.tempo, tempo_number=outer.tempo_number
@@ -132,9 +134,9 @@ class Controls:
         elif name == "_keyxpand":
             self._set_expansion(symbol)
         elif name == "_keymap":
-            self._set_level(name, tuple(self._key(symbol, word) for word in _arguments(symbol, 4)))
+            self._set_values(name, tuple(self._key(symbol, word) for word in _arguments(symbol, 4)))
         elif name in ("_vel", "_transpose"):
-            self._set_level(name, (_number(symbol, *_arguments(symbol, 1)),))
+            self._set_values(name, (_number(symbol, *_arguments(symbol, 1)),))
         elif match := _GRADUAL.fullmatch(name):
             self._set_gradual(_GRADUAL_CONTROLS[match[1]], is_gradual=match[2] != "fixed")
         else:
@@ -167,18 +169,18 @@ class Controls:
             expansion=Expansion(centre, factor), expands_first=True
         )
 
-    def _set_level(self, name: str, values: tuple[Fraction, ...]) -> None:
+    def _set_values(self, name: str, values: tuple[Fraction, ...]) -> None:
         """Give a control new values, which a gradual change from its last values then leads to."""
-        if name in self.control_state.gradual and name in self._levels:
-            self._levels[name].target = values
-        self._levels[name] = level = ControlValue(values)
+        if name in self.control_state.gradual and name in self._latest:
+            self._latest[name].target = values
+        self._latest[name] = value = ControlValue(values)
         if name == "_vel":
-            self.control_state = self.control_state._replace(velocity=level)
+            self.control_state = self.control_state._replace(velocity=value)
         elif name == "_keymap":
-            self.control_state = self.control_state._replace(key_map=level)
+            self.control_state = self.control_state._replace(key_map=value)
         else:
             self.control_state = self.control_state._replace(
-                transpositions=(*self._outer.transpositions, level), expands_first=False
+                transpositions=(*self._outer.transpositions, value), expands_first=False
             )
 
     def _set_gradual(self, name: str, *, is_gradual: bool) -> None:
@@ -189,8 +191,9 @@ class Controls:
             return
         # The movement starts here, from the value that is in force.
         inherited = {"_vel": self.control_state.velocity, "_keymap": self.control_state.key_map}
-        if level := self._levels.get(name) or inherited.get(name, ControlValue((Fraction(0),))):
-            self._set_level(name, level.values)
+        no_transposition = ControlValue((Fraction(0),))
+        if value := self._latest.get(name) or inherited.get(name, no_transposition):
+            self._set_values(name, value.values)
         self.control_state = self.control_state._replace(
             gradual=self.control_state.gradual | {name}
         )

@@ -20,7 +20,7 @@ MAX_COPIED_SYMBOLS = 200_000
 MAX_NESTING = 64
 
 _MOST_MASTERS_TRIED = 32
-"""So many masters are compared with a copy that may be written out as the image of one."""
+"""The most masters that are compared with a copy which may be written as the image of one."""
 
 
 class Negated(NamedTuple):
@@ -30,7 +30,7 @@ class Negated(NamedTuple):
 
 
 class Master(NamedTuple):
-    """The opening bracket of `(= …)`. Its symbols and its closing bracket follow as items.
+    """The opening bracket of `(= …)`. Its symbols and its closing bracket follow it.
 
     `content` is those symbols as the rule writes them, by which its copies find it. `rule` is the
     rule's line, and `copies` is how many copies of it follow in that rule.
@@ -42,7 +42,7 @@ class Master(NamedTuple):
 
 
 class Copy(NamedTuple):
-    """A whole `(: …)` as one item, in which nothing is derived.
+    """A whole `(: …)` as one element, in which nothing is derived.
 
     `content` and `rule` are those of its `Master`, but `rule` is 0 if another rule has the master.
     """
@@ -52,7 +52,7 @@ class Copy(NamedTuple):
 
 
 RuleElement = Symbol | Negated | Master | Copy
-"""One element of a rule's side or of a work string. Variables of this type are called `item`."""
+"""One element of a rule's side, or of the work string that a derivation rewrites."""
 
 
 class _OpenBracket(NamedTuple):
@@ -64,59 +64,59 @@ class _OpenBracket(NamedTuple):
 
 
 def pair_copies(
-    items: Sequence[Symbol | Negated], line: int, alphabet: Alphabet, *, balanced: bool = True
+    elements: Sequence[Symbol | Negated], line: int, alphabet: Alphabet, *, balanced: bool = True
 ) -> list[RuleElement]:
-    """Return the items with `Master` and `Copy` in place of their brackets.
+    """Return the elements with `Master` and `Copy` in place of their brackets.
 
     Each copy is bound to the first master that has the same content. `line` is that of the rule.
     Raise `RteditError` if the brackets do not match, though a rule that searches for brackets in
     the work string need not be `balanced`.
     """
-    found: list[RuleElement] = []
+    paired: list[RuleElement] = []
     opened: list[_OpenBracket] = []
     masters: dict[tuple[Symbol, ...], int] = {}
-    for index, item in enumerate(items):
-        found.append(item)
-        if isinstance(item, Negated):
+    for index, element in enumerate(elements):
+        paired.append(element)
+        if isinstance(element, Negated):
             continue
-        if item.is_sign("("):
-            raise item.error("a bracket here must open a master with (= or a copy with (:")
-        if item.is_sign("(=", "(:"):
-            opened.append(_OpenBracket(item, index, len(found) - 1))
+        if element.is_sign("("):
+            raise element.error("a bracket here must open a master with (= or a copy with (:")
+        if element.is_sign("(=", "(:"):
+            opened.append(_OpenBracket(element, index, len(paired) - 1))
             if len(opened) > MAX_NESTING:
-                raise item.error(f"brackets are nested deeper than the limit of {MAX_NESTING}")
-        elif item.is_sign(")") and opened:
-            opening, first, place = opened.pop()
+                raise element.error(f"brackets are nested deeper than the limit of {MAX_NESTING}")
+        elif element.is_sign(")") and opened:
+            opening, first, position = opened.pop()
             if any(outer.symbol.is_sign("(:") for outer in opened):
                 continue
             content = tuple(
-                inner for inner in items[first + 1 : index] if isinstance(inner, Symbol)
+                inner for inner in elements[first + 1 : index] if isinstance(inner, Symbol)
             )
             if opening.is_sign("(="):
-                found[place] = Master(content, line, 0)
-                masters.setdefault(content, place)
+                paired[position] = Master(content, line, 0)
+                masters.setdefault(content, position)
             else:
                 content = _content_of_master(
-                    content, masters, _names_before(found, place), alphabet
+                    content, masters, _names_before(paired, position), alphabet
                 )
-                found[place:] = [_add_copy(content, masters.get(content), found)]
-        elif item.is_sign(")") and balanced:
-            raise item.error("this bracket closes nothing")
-    for opening, _, place in opened:
+                paired[position:] = [_add_copy(content, masters.get(content), paired)]
+        elif element.is_sign(")") and balanced:
+            raise element.error("this bracket closes nothing")
+    for opening, _, position in opened:
         if balanced or opening.is_sign("(:"):
             raise opening.error("this bracket is never closed")
-        found[place] = Master((), line, 0)
-    return found
+        paired[position] = Master((), line, 0)
+    return paired
 
 
-def _names_before(found: list[RuleElement], place: int) -> list[str]:
-    """Return the homomorphisms that are named just before the bracket at index `place`."""
+def _names_before(paired: list[RuleElement], position: int) -> list[str]:
+    """Return the homomorphisms that are named just before the bracket at index `position`."""
     names: list[str] = []
-    for index in reversed(range(place)):
-        item = found[index]
-        if not (isinstance(item, Symbol) and item.kind is Kind.HOMOMORPHISM):
+    for index in reversed(range(position)):
+        element = paired[index]
+        if not (isinstance(element, Symbol) and element.kind is Kind.HOMOMORPHISM):
             break
-        names.append(item.text)
+        names.append(element.text)
     return names[::-1]
 
 
@@ -134,36 +134,36 @@ def _content_of_master(
     if not 0 < len(names) <= MAX_NESTING or content in masters:
         return content
     checkpoint()
-    as_long = (master for master in masters if len(master) == len(content))
-    for master in islice(as_long, _MOST_MASTERS_TRIED):
+    of_same_length = (master for master in masters if len(master) == len(content))
+    for master in islice(of_same_length, _MOST_MASTERS_TRIED):
         if tuple(_images(master, names, alphabet)) == content:
             return master
     return content
 
 
-def _add_copy(content: tuple[Symbol, ...], place: int | None, found: list[RuleElement]) -> Copy:
-    """Return a copy, and count it in its master at `found[place]`. None means that it has none."""
-    if place is None:
+def _add_copy(content: tuple[Symbol, ...], position: int | None, paired: list[RuleElement]) -> Copy:
+    """Return a copy, and count it in its master at `paired[position]`, if it has one."""
+    if position is None:
         return Copy(content, 0)
-    master = found[place]
+    master = paired[position]
     assert isinstance(master, Master)
-    found[place] = master._replace(copies=master.copies + 1)
+    paired[position] = master._replace(copies=master.copies + 1)
     return Copy(content, master.rule)
 
 
-def expand_copies(items: Iterable[RuleElement], alphabet: Alphabet) -> list[Symbol]:
+def expand_copies(elements: Iterable[RuleElement], alphabet: Alphabet) -> list[Symbol]:
     """Return the symbols with copies filled in, homomorphisms applied and the brackets gone.
 
     Raise `RteditError` if a copy has no master before it, or if the copies grow too long.
 
     >>> from rtedit.generate.bol.symbols import tokenise
     >>> alphabet = Alphabet(homomorphisms={"*": {"a": "c"}})
-    >>> items = pair_copies(tokenise("(= a b) - * (: a b)", alphabet), 1, alphabet)
-    >>> text_of(expand_copies(items, alphabet))
+    >>> elements = pair_copies(tokenise("(= a b) - * (: a b)", alphabet), 1, alphabet)
+    >>> text_of(expand_copies(elements, alphabet))
     'a b - c b'
     """
-    out: list[Symbol] = []
-    # Each open master, with where it begins in `out` and the homomorphisms named before it.
+    expanded: list[Symbol] = []
+    # Each open master, with where it begins in `expanded` and the homomorphisms named before it.
     opened: list[tuple[Master, int, list[str]]] = []
     # A master waits on its rule's stack for each of its copies, so recursion pairs them rightly.
     masters: dict[tuple[object, int], list[list[Symbol]]] = defaultdict(list)
@@ -178,10 +178,10 @@ def expand_copies(items: Iterable[RuleElement], alphabet: Alphabet) -> list[Symb
                 f"the copies grow past the limit of {MAX_COPIED_SYMBOLS} symbols", line or None
             )
 
-    for item in items:
-        match item:
+    for element in elements:
+        match element:
             case Master():
-                opened.append((item, len(out), names))
+                opened.append((element, len(expanded), names))
                 names = []
             case Copy(content, rule):
                 if not (waiting := masters[content, rule]):
@@ -189,24 +189,25 @@ def expand_copies(items: Iterable[RuleElement], alphabet: Alphabet) -> list[Symb
                         f"the copy {quoted(text_of(content))} has no master before it",
                         content[0].line if content else None,
                     )
-                original = waiting.pop() if rule else waiting[-1]
+                is_from_same_rule = rule != 0
+                original = waiting.pop() if is_from_same_rule else waiting[-1]
                 count_copied(original, names, rule)
-                out += _images(original, names, alphabet)
+                expanded += _images(original, names, alphabet)
                 names = []
-            case Symbol() if item.is_sign(")") and opened:
-                master, start, own_names = opened.pop()
-                original = out[start:]
+            case Symbol() if element.is_sign(")") and opened:
+                master, start, master_names = opened.pop()
+                original = expanded[start:]
                 masters[master.content, master.rule] += [original] * master.copies
                 masters[master.content, 0] = [original]
-                if own_names:
-                    count_copied(original, own_names, master.rule)
-                    out[start:] = _images(original, own_names, alphabet)
+                if master_names:
+                    count_copied(original, master_names, master.rule)
+                    expanded[start:] = _images(original, master_names, alphabet)
                 names = []
-            case Symbol() if item.kind is Kind.HOMOMORPHISM:
-                names.append(item.text)
+            case Symbol() if element.kind is Kind.HOMOMORPHISM:
+                names.append(element.text)
             case Symbol():
-                out.append(item)
-    return out
+                expanded.append(element)
+    return expanded
 
 
 def _images(symbols: Sequence[Symbol], names: list[str], alphabet: Alphabet) -> Sequence[Symbol]:

@@ -14,7 +14,7 @@ _CSOUND_EVENT = re.compile(r"(?=.*[0-9][.;])(?:[if][0-9]+|t)(?:\s+-?[0-9][0-9.]*
 """A line of a score for the Csound synthesiser, such as `i1 0.000 1.000 …`."""
 _CSOUND_END = re.compile(r"[se]|e [0-9.]+")
 _METRONOME = re.compile(r"(?:(?:_mm\([^()]{0,30}\)|_striated|_smooth)\s*){1,3}")
-"""A paragraph that only sets the tempo or the kind of time, and so holds for the items below."""
+"""A paragraph of only `_mm`, `_striated` or `_smooth`, which holds for the items below it."""
 _LONGEST_NAME = 40
 
 
@@ -44,7 +44,7 @@ class DataItem(NamedTuple):
 
 
 def data_items(lines: list[SourceLine], warn: Warn, *, one_on_a_line: bool) -> list[DataItem]:
-    """Return the items between the blank lines, or for older files `one_on_a_line`."""
+    """Return the items between the blank lines, or with `one_on_a_line` an item for each line."""
     items: list[DataItem] = []
     metronome: list[SourceLine] = []
     for paragraph in _paragraphs(_without_csound(lines, warn), one_on_a_line):
@@ -57,17 +57,17 @@ def data_items(lines: list[SourceLine], warn: Warn, *, one_on_a_line: bool) -> l
 
 def _without_csound(lines: list[SourceLine], warn: Warn) -> list[SourceLine]:
     """Blank the lines of Csound scores, which Bol Processor writes after the items they play."""
-    kept, first, in_score = [], None, False
+    kept, first_line, in_score = [], None, False
     for line in lines:
         words = line.words
         in_score = bool(
             _CSOUND_EVENT.fullmatch(words) or (in_score and _CSOUND_END.fullmatch(words))
         )
         if in_score:
-            first = first or line.number
+            first_line = first_line or line.number
         kept.append(line._replace(text="") if in_score else line)
-    if first:
-        warn(f"line {first}: the Csound scores in the file are left out")
+    if first_line:
+        warn(f"line {first_line}: the Csound scores in the file are left out")
     return kept
 
 

@@ -1,7 +1,8 @@
 """Derives items from a Bol Processor grammar: decides which rule comes next, and applies it.
 
-A derivation begins with the start variable as its work string, and rewrites that step by step. The
-mode of the subgrammar in force says which rules may be applied:
+A derivation rewrites a string of symbols, the *work string*, step by step. It begins with the start
+variable, and its result is an *item*. A *move* is one rule applied at one place. The grammar is a
+series of subgrammars, and the mode of the one in force says which rules may be applied:
 
 - RND: any rule, chosen by weight, at any of its places.
 - ORD: the first rule that applies, at its leftmost place.
@@ -41,7 +42,7 @@ class DerivationState(NamedTuple):
     uses: tuple[tuple[int, int], ...] = ()
     """The line of each used rule whose weight changes with use, and how often it has been used."""
     flags: tuple[tuple[str, int], ...] = ()
-    """The name and the value of each counter that a rule has changed."""
+    """The name and the value of each flag that a rule has changed. A flag is a named counter."""
     due: BolRule | None = None
     """The rule that `_goto`, `_failed` or `_repeat` calls for, whatever its weight and flags."""
     repeats: int = 0
@@ -95,14 +96,14 @@ class Engine:
             return list(moves)
         if mode in ("ORD", "SUB1"):
             return list(islice(moves, 1))
-        found = list(moves)
+        allowed = list(moves)
         if mode != "RND":
-            first = min((move.start for move in found), default=0)
-            found = [move for move in found if move.start == first]
+            leftmost = min((move.start for move in allowed), default=0)
+            allowed = [move for move in allowed if move.start == leftmost]
         if mode == "POSLONG":
-            return sorted(found, key=lambda move: -len(move.rule.left))[:1]
-        certain = [move for move in found if move.rule.weight == INFINITE_WEIGHT]
-        return certain[:1] if certain else found
+            return sorted(allowed, key=lambda move: -len(move.rule.left))[:1]
+        infinitely_weighted = [move for move in allowed if move.rule.weight == INFINITE_WEIGHT]
+        return infinitely_weighted[:1] if infinitely_weighted else allowed
 
     def alternatives(self, move: Move, state: DerivationState) -> Iterable[Move]:
         """Return a move for each place at which the rule of a candidate may be applied."""
@@ -119,7 +120,7 @@ class Engine:
             text = self._without_structure(text, rule)
         repeats = state.repeats + 1
         state = self._with_text(state, text, rule)
-        if repeats == 1:
+        if repeats == 1:  # All the applications of a `_repeat` count as one use.
             state = _record_uses(state, [rule])
         if self.mode(state) == "SUB1":
             state = state._replace(first_line=rule.line)
@@ -142,7 +143,7 @@ class Engine:
         for rule in self._enabled_rules(state):
             for move in self._matchers[rule].moves(state.text):
                 places[move.start].append(move)
-        used: dict[BolRule, int] = {}  # Each rule has its rank in the order of first use.
+        used: dict[BolRule, int] = {}  # The rules are numbered in the order of their first use.
         parts, position, length = list[str](), 0, 0
         for start, moves in sorted(places.items()):
             if start < position or length > MAX_SYMBOLS:
@@ -174,7 +175,7 @@ class Engine:
         """Derive the rest at random, by the rules' weights, and return the last state."""
 
         def pick(moves: list[Move]) -> Move:
-            # A rule that is due may have no weight.
+            # A rule that a jump or a repeat calls for is applied even if its weight is 0.
             return chance.choices(moves, [self.weight(move.rule, state) or 1 for move in moves])[0]
 
         for _ in range(MAX_STEPS):
@@ -203,13 +204,13 @@ class Engine:
         A name such as `A3` could be a note too. It is a variable if a rule rewrites it, unless the
         settings say that notes are named so.
         """
-        item, alphabet = self.item(code), self.source.alphabet
-        if not isinstance(item, Symbol) or item.kind is not Kind.NAME:
+        element, alphabet = self.item(code), self.source.alphabet
+        if not isinstance(element, Symbol) or element.kind is not Kind.NAME:
             return False
-        if alphabet.is_surely_note(item.name) or item.name in self.source.glossary:
+        if alphabet.is_surely_note(element.name) or element.name in self.source.glossary:
             return False
         return code in self.rewritten or not (
-            is_note(item.name) or alphabet.may_be_scale_note(item.name)
+            is_note(element.name) or alphabet.may_be_scale_note(element.name)
         )
 
     def item(self, code: str) -> RuleElement:
@@ -223,18 +224,18 @@ class Engine:
     def display_text(self, text: str) -> str:
         """Return a work string as the user reads it, with its masters and copies in brackets."""
 
-        def words(item: RuleElement) -> str:
-            if isinstance(item, Copy):
-                return f"(: {text_of(item.content)})"
-            return text_of([item]) if isinstance(item, Symbol) else "(="
+        def words(element: RuleElement) -> str:
+            if isinstance(element, Copy):
+                return f"(: {text_of(element.content)})"
+            return text_of([element]) if isinstance(element, Symbol) else "(="
 
         return " ".join(words(self.item(code)) for code in text)
 
     def _is_substitution(self, subgrammar: Subgrammar) -> bool:
         """Return whether a subgrammar rewrites all the places of the work string at once."""
         if subgrammar.mode == "SUB1":
-            # Bol Processor takes the rules of SUB1 in turn, and never ends if one feeds itself.
-            # Such rules are applied all at once instead, as its manual describes.
+            # Bol Processor takes the rules of SUB1 in turn, and never ends on one such as
+            # `X --> X a`. Such rules are applied all at once instead, as its manual describes.
             return any(self._matchers[rule].feeds_itself for rule in subgrammar.rules)
         return subgrammar.mode == "SUB"
 
@@ -267,7 +268,7 @@ class Engine:
         return state._replace(text=text, due=None, repeats=0)
 
     def _without_structure(self, text: str, rule: BolRule) -> str:
-        """Return a work string with plain symbols in place of its masters and copies."""
+        """Return a work string with its masters `(= …)` and copies `(: …)` written out in full."""
         symbols = self.symbols(text)
         self.budget.spend(2 * len(symbols), rule.line)
         return "".join(map(self._codes.code, symbols))

@@ -34,12 +34,12 @@ class Subgrammar:
 
     @property
     def destroys_structure(self) -> bool:
-        """Whether masters and copies become plain symbols when the derivation enters it."""
+        """Whether `(= …)` and its copies `(: …)` become plain symbols when it is entered."""
         return any(control.is_control("_destru") for control in self.controls)
 
 
 class JumpTarget(NamedTuple):
-    """The index of a subgrammar and of a rule in it, from 0. None means the whole subgrammar."""
+    """The index of a subgrammar and of a rule in it, from 0. With no rule, its mode chooses."""
 
     subgrammar: int
     rule: int | None
@@ -141,7 +141,7 @@ def _check_jumps(
     targets: dict[Address, JumpTarget],
     subgrammars: list[Subgrammar],
 ) -> None:
-    """Refuse a jump from a substitution, to a rule of one, or to a place that does not exist."""
+    """Refuse a jump out of a SUB or SUB1 subgrammar, to one of its rules, or to nowhere."""
     if home.mode.startswith("SUB") and (rule.goto or rule.failed or rule.repeat):
         raise RteditError(
             f"a {home.mode} subgrammar cannot use _goto, _failed or _repeat", rule.line

@@ -1,7 +1,8 @@
 """Answers questions about a grammar's language, which is the set of items that it can derive.
 
-It gives a random item, lists all the items, and tests whether a phrase is one. `engine` takes the
-single steps.
+An *item* is a finished string of symbols, and a *work string* is one that is still being derived.
+This module gives a random item, lists all the items, and tests whether a phrase is one. `engine`
+takes the single steps.
 """
 
 import random
@@ -17,9 +18,11 @@ from rtedit.generate.bol.symbols import Kind, Symbol
 
 MAX_STATES = 100_000
 MAX_STORED_SYMBOLS = 30_000_000
-"""A listing or a test stops at `MAX_STATES` work strings, or at so many symbols in them all."""
+"""A listing or a test stops at `MAX_STATES` work strings, or at this many symbols in them all."""
 MAX_DERIVATIONS = 20
 """How often a random derivation is tried before a dead end is accepted."""
+
+_MOST_NAMED_VARIABLES = 6
 
 _IGNORED_KINDS = (Kind.CONTROL, Kind.SPEED, Kind.SECTIONS, Kind.MARKER, Kind.HOMOMORPHISM)
 """The kinds of symbol that are ignored when a phrase is compared with an item."""
@@ -37,9 +40,9 @@ def item_of(engine: Engine, state: DerivationState) -> list[Symbol]:
 def random_item(engine: Engine, chance: random.Random, warn: Warn) -> list[Symbol]:
     """Derive an item at random. A derivation that leaves variables, or nothing, is begun again.
 
-    If every try does, the variables of the first are left out, as Bol Processor leaves them out.
-    Both cases give a warning. Raise `RteditError` if no object would be left, or if the first
-    derivation passes a limit.
+    If every try ends so, the first is taken without its variables, as Bol Processor would play it.
+    Both cases give a warning. Raise `RteditError` if no note or sound-object would be left, or if
+    the first derivation passes a limit.
     """
     dead_ends: list[DerivationState] = []
     while len(dead_ends) < MAX_DERIVATIONS:
@@ -72,8 +75,9 @@ def _variables(engine: Engine, state: DerivationState) -> list[str]:
 
 def _variable_names(engine: Engine, codes: list[str]) -> str:
     """Return the names of the first few of these variables, for a message."""
-    names = ", ".join(engine.display_text(code) for code in codes[:6])
-    return f"{names} and {len(codes) - 6} more" if len(codes) > 6 else names
+    names = ", ".join(engine.display_text(code) for code in codes[:_MOST_NAMED_VARIABLES])
+    unnamed = len(codes) - _MOST_NAMED_VARIABLES
+    return f"{names} and {unnamed} more" if unnamed > 0 else names
 
 
 def all_items(engine: Engine) -> Iterator[list[Symbol]]:
@@ -114,9 +118,11 @@ def accepts(engine: Engine, phrase: Sequence[Symbol]) -> bool:
         return code not in engine.rewritten and not engine.is_variable(code)
 
     def is_compared(code: str) -> bool:
-        item = engine.item(code)
+        element = engine.item(code)
         return (
-            isinstance(item, Symbol) and item.kind not in _IGNORED_KINDS and not item.is_sign(")")
+            isinstance(element, Symbol)
+            and element.kind not in _IGNORED_KINDS
+            and not element.is_sign(")")
         )
 
     def is_hopeful(state: DerivationState) -> bool:
@@ -148,9 +154,9 @@ def _explore(
     is_hopeful: Callable[[DerivationState], bool],
     priority: Callable[[DerivationState], int],
 ) -> Iterator[list[Symbol]]:
-    """Yield the item of each derivation whose states are all hopeful, lowest `priority` first.
+    """Yield the item of each derivation whose states all pass `is_hopeful`.
 
-    Of two states with one priority, the newer is followed first.
+    The state with the lowest `priority` is followed first, and of two equal ones the newer.
     """
     order = count(0, -1)
     waiting, seen = [(0, next(order), engine.start)], {engine.start}

@@ -39,7 +39,7 @@ _SPECIAL_SIGNS = "•…¬∞‹›≤≥≠∆"
 
 
 class SourceLine(NamedTuple):
-    """A line's `number` in its file, from 1, and its `text`, with each character in its column."""
+    """A line's `number` in its file, from 1, and its `text`, with the columns of the file."""
 
     number: int
     text: str
@@ -65,8 +65,8 @@ def _without_stray_bytes(data: bytes, warn: Warn) -> bytes:
     text = data.rstrip(b"\x1a")
     kept = text.translate(None, _CONTROL_BYTES)
     # Where there are many, the file is in UTF-16 or is no text at all.
-    strays = len(text) - len(kept)
-    if not strays or strays > len(text) / 20:
+    stray_count = len(text) - len(kept)
+    if stray_count == 0 or stray_count > len(text) / 20:
         return data
     first = min(text.index(byte) for byte in _CONTROL_BYTES if byte in text)
     line = len(text[: first + 1].splitlines())

@@ -3,6 +3,10 @@
 The work string is the string of symbols that a derivation has come to. It is kept as a Python
 string with one character, its code, for each symbol, so that `re` can search it. `engine` chooses
 among the moves that are found here.
+
+A rule's sides are made of *elements*. Besides plain symbols, there are wildcards (`?` for any word,
+and `?1` for the same word each time), negations (`#a` for anything but `a`), masters `(= …)` and
+copies `(: …)`. A *remote context*, such as `(a b)`, must stand somewhere to one side of the match.
 """
 
 import re
@@ -19,7 +23,7 @@ from rtedit.generate.bol.symbols import PROLONG, SILENCE, Kind, Symbol
 MAX_WORK = 8_000_000
 """The units of work that one derivation may take."""
 
-# Each class of items has its own range of characters, so that a pattern can ask for any of them.
+# Each class of elements has a range of characters, so that a pattern can ask for any of them.
 _RANGE = 0x40000
 _WORDS, _STRUCTURE, _MASTERS, _COPIES = range(0x10000, 0x110000, _RANGE)
 _WORD_KINDS = (Kind.OBJECT, Kind.NAME, Kind.OUT_TIME, Kind.TIME_PATTERN, Kind.CONTROL)
@@ -52,33 +56,33 @@ class WorkBudget:
 
 
 class CharacterCodes:
-    """A two-way table between items and the characters that stand for them in work strings."""
+    """A two-way table between elements and the characters that stand for them in work strings."""
 
     def __init__(self) -> None:
-        self._items: dict[str, RuleElement] = {}
+        self._elements: dict[str, RuleElement] = {}
         self._codes: dict[RuleElement, str] = {}
         self._counts = dict.fromkeys((_WORDS, _STRUCTURE, _MASTERS, _COPIES), 0)
 
     def item(self, code: str) -> RuleElement:
-        return self._items[code]
+        return self._elements[code]
 
-    def code(self, item: RuleElement) -> str:
-        """Return an item's character, and give it a new one if it has none yet."""
-        if item not in self._codes:
-            first = _range_of(item)
+    def code(self, element: RuleElement) -> str:
+        """Return an element's character, and give it a new one if it has none yet."""
+        if element not in self._codes:
+            first = _range_of(element)
             if self._counts[first] == _RANGE:
                 raise RteditError(f"the grammar has more symbols than the limit of {_RANGE}")
-            self._codes[item] = code = chr(first + self._counts[first])
-            self._items[code] = item
+            self._codes[element] = code = chr(first + self._counts[first])
+            self._elements[code] = element
             self._counts[first] += 1
-        return self._codes[item]
+        return self._codes[element]
 
 
-def _range_of(item: RuleElement) -> int:
-    """Return the first code point of the range in which an item gets its character."""
-    if not isinstance(item, Symbol):
-        return _MASTERS if isinstance(item, Master) else _COPIES
-    is_word = item.kind in _WORD_KINDS or item.is_sign(SILENCE, PROLONG, ")")
+def _range_of(element: RuleElement) -> int:
+    """Return the first code point of the range in which an element gets its character."""
+    if not isinstance(element, Symbol):
+        return _MASTERS if isinstance(element, Master) else _COPIES
+    is_word = element.kind in _WORD_KINDS or element.is_sign(SILENCE, PROLONG, ")")
     return _WORDS if is_word else _STRUCTURE
 
 
@@ -104,7 +108,7 @@ class _Occurrence(NamedTuple):
 
     start: int
     found: list[str]
-    """The character under each item of the left side. It is empty beyond the string's edges."""
+    """The character under each element of the left side, or "" beyond the string's edges."""
     bound: dict[RuleElement, str]
     """What each numbered wildcard stands for, if the rule has remote contexts."""
 
@@ -112,38 +116,44 @@ class _Occurrence(NamedTuple):
 class Matcher:
     """One rule, compiled for searching work strings.
 
-    The items with which both its sides begin or end, as `a` in `a X --> a b`, are its context: they
-    must be there, but are not rewritten. Making a matcher raises `RteditError` if a wildcard or a
-    negation on the right stands for nothing on the left.
+    The elements with which both its sides begin or end, as `a` in `a X --> a b`, are its context:
+    they must be there, but are not rewritten. Making a matcher raises `RteditError` if a wildcard
+    or a negation on the right stands for nothing on the left.
     """
 
     def __init__(self, rule: BolRule, codes: CharacterCodes, budget: WorkBudget) -> None:
         self.rule, self._codes, self._budget = rule, codes, budget
         left = rule.left
-        plain = [index for index, item in enumerate(left) if not isinstance(item, Negated)]
+        not_negated = [
+            index for index, element in enumerate(left) if not isinstance(element, Negated)
+        ]
         # Negations at the ends are not searched for, since the edge of the string satisfies them.
-        self._leading_negations, self._trailing_negations = plain[0], len(left) - 1 - plain[-1]
-        self._pattern = re.compile(self._regex(left[plain[0] : plain[-1] + 1], {}))
+        self._leading_negations = not_negated[0]
+        self._trailing_negations = len(left) - 1 - not_negated[-1]
+        self._pattern = re.compile(self._regex(left[not_negated[0] : not_negated[-1] + 1], {}))
         self._negations = {
-            index: None if _is_wildcard(item.symbol) else codes.code(item.symbol)
-            for index, item in enumerate(left)
-            if isinstance(item, Negated)
+            index: None if _is_wildcard(element.symbol) else codes.code(element.symbol)
+            for index, element in enumerate(left)
+            if isinstance(element, Negated)
         }
         """For each negation by its index, the character that it forbids, or None for `#?`."""
-        self._literals = [codes.code(item) for item in left if _is_literal(item)]
+        self._literals = [codes.code(element) for element in left if _is_literal(element)]
         self._is_one_symbol = len(left) == len(self._literals) == 1 and not (
             rule.left_context or rule.right_context
         )
-        right = list(self._sources())
+        right_sources = list(self._sources())
         # The left side in the form that `_sources` gives to the right, for comparing the two.
-        own = [codes.code(item) if _is_literal(item) else at for at, item in enumerate(left)]
-        self._before = _shared_length(own, right, plain[-1])
-        """How many items of context the rule begins with. `_after` counts those that it ends with.
-        """
-        most = len(left) - 1 - max(self._before, plain[0])
-        self._after = _shared_length(own[::-1], right[self._before :][::-1], most)
-        self._right = right[self._before : len(right) - self._after]
-        changed = own[self._before : len(own) - self._after]
+        left_sources = [
+            codes.code(element) if _is_literal(element) else at for at, element in enumerate(left)
+        ]
+        self._before = _shared_length(left_sources, right_sources, not_negated[-1])
+        """How many elements of context the rule begins with. `_after` counts those at its end."""
+        most_after = len(left) - 1 - max(self._before, not_negated[0])
+        self._after = _shared_length(
+            left_sources[::-1], right_sources[self._before :][::-1], most_after
+        )
+        self._right = right_sources[self._before : len(right_sources) - self._after]
+        changed = left_sources[self._before : len(left_sources) - self._after]
         self.rewritten = {part for part in changed if isinstance(part, str)}
         """The characters that the rule changes."""
         self.feeds_itself = bool(self.rewritten) and self.rewritten <= set(self._right)
@@ -199,7 +209,7 @@ class Matcher:
     def _meets_negations(self, found: list[str]) -> bool:
         """Return whether the characters that were found satisfy the rule's negations.
 
-        As negations are taken jointly, one that holds is enough. But each `#?` must hold, which it
+        One that holds is enough, so `#a #b` forbids only `a b`. But each `#?` must hold, which it
         does only at an edge of the string.
         """
         if any(code is None and found[index] for index, code in self._negations.items()):
@@ -207,7 +217,7 @@ class Matcher:
         return not self._negations or any(found[at] != code for at, code in self._negations.items())
 
     def _remote_bindings(
-        self, text: str, place: re.Match[str], found: list[str]
+        self, text: str, occurrence: re.Match[str], found: list[str]
     ) -> dict[RuleElement, str] | None:
         """Return what the numbered wildcards stand for, or None if a remote context forbids this.
 
@@ -217,15 +227,17 @@ class Matcher:
         if not (rule.left_context or rule.right_context):
             return {}
         bound = {
-            item: code for item, code in zip(rule.left, found, strict=True) if _is_numbered(item)
+            element: code
+            for element, code in zip(rule.left, found, strict=True)
+            if _is_numbered(element)
         }
         if context := rule.left_context:
             match = self._first_occurrence(context, text, bound)
-            if context.is_wanted != bool(match and match.end() <= place.start()):
+            if context.is_wanted != bool(match and match.end() <= occurrence.start()):
                 return None
         if context := rule.right_context:
             match = self._first_occurrence(context, text, bound)
-            if context.is_wanted != bool(match and match.start() >= place.end()):
+            if context.is_wanted != bool(match and match.start() >= occurrence.end()):
                 return None
         return bound
 
@@ -240,7 +252,7 @@ class Matcher:
         self._budget.spend(20 + len(context.symbols) + len(text) // 100, self.rule.line)
         while position < len(text) and (match := pattern.search(text, position)):
             pairs = zip(context.symbols, match[0], strict=True)
-            all_bound = bound | {item: code for item, code in pairs if _is_numbered(item)}
+            all_bound = bound | {element: code for element, code in pairs if _is_numbered(element)}
             if len(set(all_bound.values())) == len(all_bound):
                 bound.update(all_bound)
                 return match
@@ -263,20 +275,20 @@ class Matcher:
             "".join(map(written, self._right)),
         )
 
-    def _regex(self, items: Sequence[RuleElement], bound: dict[RuleElement, str]) -> str:
-        """Return the regular expression for some items, given the wildcards that are `bound`.
+    def _regex(self, elements: Sequence[RuleElement], bound: dict[RuleElement, str]) -> str:
+        """Return the regular expression for some elements, given the wildcards that are `bound`.
 
         A numbered wildcard becomes a named group, so that it finds the same symbol each time.
         """
         parts, named = [], set[str]()
-        for item in items:
-            if not isinstance(item, Symbol):
-                parts.append("." if isinstance(item, Negated) else _any_of(_range_of(item)))
-            elif not _is_wildcard(item):
-                parts.append(self._codes.code(item))
-            elif item in bound or not _is_numbered(item):
-                parts.append(bound.get(item, _any_of(_WORDS)))
-            elif (name := f"w{item.text[1:]}") in named:
+        for element in elements:
+            if not isinstance(element, Symbol):
+                parts.append("." if isinstance(element, Negated) else _any_of(_range_of(element)))
+            elif not _is_wildcard(element):
+                parts.append(self._codes.code(element))
+            elif element in bound or not _is_numbered(element):
+                parts.append(bound.get(element, _any_of(_WORDS)))
+            elif (name := f"w{element.text[1:]}") in named:
                 parts.append(f"(?P={name})")
             else:
                 named.add(name)
@@ -284,53 +296,55 @@ class Matcher:
         return "".join(parts)
 
     def _sources(self) -> Iterator[str | int | Symbol]:
-        """Yield, for each item of the right side, where its character comes from.
+        """Yield, for each element of the right side, where its character comes from.
 
-        That is the character itself, the index of an item on the left, or a remote context's
+        That is the character itself, the index of an element on the left, or a remote context's
         wildcard. A master or a copy on the right stands for the next one on the left, if any.
         """
         rule = self.rule
         unused: dict[object, list[int]] = {}
-        for index, item in enumerate(rule.left):
-            unused.setdefault(_role(item), []).append(index)
+        for index, element in enumerate(rule.left):
+            unused.setdefault(_role(element), []).append(index)
         contexts = (
             side for side in (rule.left_context, rule.right_context) if side and side.is_wanted
         )
-        remote = {item for context in contexts for item in context.symbols if _is_numbered(item)}
-        for item in rule.right:
-            indices = unused.get(_role(item))
-            if _is_literal(item) or (isinstance(item, Master | Copy) and not indices):
-                yield self._codes.code(item)
+        remote = {
+            element for context in contexts for element in context.symbols if _is_numbered(element)
+        }
+        for element in rule.right:
+            indices = unused.get(_role(element))
+            if _is_literal(element) or (isinstance(element, Master | Copy) and not indices):
+                yield self._codes.code(element)
             elif indices:
-                yield indices[0] if _is_numbered(item) else indices.pop(0)
-            elif isinstance(item, Symbol) and item in remote:
-                yield item
+                yield indices[0] if _is_numbered(element) else indices.pop(0)
+            elif isinstance(element, Symbol) and element in remote:
+                yield element
             else:
-                symbol = item.symbol if isinstance(item, Negated) else item
+                symbol = element.symbol if isinstance(element, Negated) else element
                 assert isinstance(symbol, Symbol)
                 raise symbol.error(
                     f"{quoted(symbol.text)} on the right stands for nothing on the left"
                 )
 
 
-def _role(item: RuleElement) -> object:
-    """Return the key by which items on the right are matched, in order, with items on the left."""
-    return type(item) if isinstance(item, Master | Copy) else item
+def _role(element: RuleElement) -> object:
+    """Return the key that pairs the elements on the right, in order, with those on the left."""
+    return type(element) if isinstance(element, Master | Copy) else element
 
 
-def _is_wildcard(item: RuleElement) -> bool:
-    return isinstance(item, Symbol) and item.kind is Kind.WILDCARD
+def _is_wildcard(element: RuleElement) -> bool:
+    return isinstance(element, Symbol) and element.kind is Kind.WILDCARD
 
 
-def _is_numbered(item: RuleElement) -> bool:
-    return isinstance(item, Symbol) and item.kind is Kind.WILDCARD and item.text != "?"
+def _is_numbered(element: RuleElement) -> bool:
+    return isinstance(element, Symbol) and element.kind is Kind.WILDCARD and element.text != "?"
 
 
-def _is_literal(item: RuleElement) -> bool:
-    return isinstance(item, Symbol) and item.kind is not Kind.WILDCARD
+def _is_literal(element: RuleElement) -> bool:
+    return isinstance(element, Symbol) and element.kind is not Kind.WILDCARD
 
 
 def _shared_length(first: Sequence[object], second: Sequence[object], most: int) -> int:
-    """Return how many items two sequences have in common at their start, up to `most`."""
+    """Return how many elements two sequences have in common at their start, up to `most`."""
     most = min(most, len(first), len(second))
     return next((index for index in range(most) if first[index] != second[index]), most)

@@ -1,7 +1,8 @@
 """Makes a score of an item at the clock times of its time-setting, for playback, MIDI and WAV.
 
-The ordinary score shows the item in beats. This one has each sound-object where its prototype's
-limits have put it (see `time_setting`), and is not meant to be read.
+The ordinary score shows an item, which is one whole expression, in beats. The *time-setting* gives
+each sound a start and an end in seconds, within the limits that its *prototype* declares (see
+`time_setting`). The score that is made of those times is not meant to be read.
 """
 
 from fractions import Fraction
@@ -21,7 +22,7 @@ MAX_SECONDS = 36_000
 _TICKS_PER_SECOND = 960
 """Clock times are rounded to this grid, so that a tree can hold them."""
 _SHORTEST_NOTE = Fraction(1, 128)
-"""In whole notes. Even an out-time object lasts this long, so that it is heard."""
+"""In whole notes. Even `<<a>>`, which takes no time, lasts this long, so that it is heard."""
 
 
 def time_setting_of(
@@ -45,7 +46,7 @@ def time_setting_of(
 def _performance(setting: TimeSetting) -> Score:
     """Return the score in which a quarter note is a second.
 
-    If an object begins before the first streak, everything is delayed so that it begins at 0.
+    If an object begins before the first beat, everything is delayed so that it begins at 0.
     """
     origin = min([Fraction(0), *(instance.start for instance in setting.instances)])
     for instance in setting.instances:

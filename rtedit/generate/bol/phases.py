@@ -1,7 +1,8 @@
 """Lists the objects of an interpreted expression, with their prolongations and ties merged.
 
-Each object is put in a *sequence*, a row of objects that follow one another; fields that are played
-together are in different sequences. Bol Processor calls the table of these rows the *phase
+An *object* is a note or a named sound, and a *date* is a time in beats. Each object is put in a
+*sequence*, a row of objects that follow one another. The two *fields* of `{a b, c d e}` are played
+together, and so are in different sequences. Bol Processor calls the table of these rows the *phase
 diagram*. This module also prints that table, and the *complete expression*, in which every field is
 written at one speed.
 """
@@ -20,7 +21,7 @@ from rtedit.rhythm.sound import Sound
 
 MAX_SEQUENCES = 512
 MAX_COLUMNS = 2000
-"""Past so many units, the complete expression gives lengths as fractions, and a diagram is cut."""
+"""The most columns of a phase diagram, and the most units that are written out with `_`."""
 
 
 @dataclass(eq=False)
@@ -68,46 +69,49 @@ def _in_sequences(root: Fields) -> list[TimedObject]:
     A first field goes on with the sequence around it. Each other field takes the first sequence
     that is free by then.
     """
-    found: list[TimedObject] = []
-    ends = [root.length]  # The date until which each sequence is taken.
+    objects: list[TimedObject] = []
+    taken_until = [root.length]  # The date until which each sequence is taken.
 
     def follow(fields: Fields, sequence: int, last: TimedObject | None) -> TimedObject | None:
         """Add a group's objects. Take and return the object that a `_` would prolong, if any."""
-        for rank, run in enumerate(fields.runs):
+        for run_index, run in enumerate(fields.runs):
             checkpoint()
-            own, held = sequence, last
-            if rank and not fields.in_turn:
-                own = next(
-                    (index for index, end in enumerate(ends) if end <= fields.onset), len(ends)
+            run_sequence, held = sequence, last
+            if run_index > 0 and not fields.in_turn:
+                run_sequence = next(
+                    (index for index, end in enumerate(taken_until) if end <= fields.onset),
+                    len(taken_until),
                 )
-                ends[own : own + 1], held = [fields.onset + fields.length], None
-                if own >= MAX_SEQUENCES:
+                # The slice appends the sequence if it is a new one.
+                taken_until[run_sequence : run_sequence + 1] = [fields.onset + fields.length]
+                held = None
+                if run_sequence >= MAX_SEQUENCES:
                     raise RteditError(
                         f"more fields are played together than the limit of {MAX_SEQUENCES}"
                     )
             for item in run.items:
                 if isinstance(item, Fields):
-                    held = follow(item, own, held)
+                    held = follow(item, run_sequence, held)
                 elif item.is_object or item.symbol.kind is Kind.TIME_PATTERN:
-                    found.append(TimedObject(item, own, item.onset + item.length))
-                    held = found[-1] if item.length else held
+                    objects.append(TimedObject(item, run_sequence, item.onset + item.length))
+                    held = objects[-1] if item.length else held
                 elif item.symbol.is_sign(PROLONG) and held:
                     held.end = item.onset + item.length
                     held.continuations.append(item)
                 elif item.length:
                     held = None
-            last = held if fields.in_turn or not rank else last
+            last = held if fields.in_turn or run_index == 0 else last
         return last
 
     follow(root, 0, None)
-    return _merge_ties(sorted(found, key=lambda timed: timed.atom.onset))
+    return _merge_ties(sorted(objects, key=lambda timed: timed.atom.onset))
 
 
-def _merge_ties(found: list[TimedObject]) -> list[TimedObject]:
+def _merge_ties(objects: list[TimedObject]) -> list[TimedObject]:
     """Merge each `&a` into an `a&` before it: one that ends as it begins, or else the first."""
     waiting: dict[object, list[TimedObject]] = defaultdict(list)
     kept = []
-    for timed in found:
+    for timed in objects:
         text, sound = timed.atom.symbol.text, timed.atom.sound
         open_ties = waiting[sound.pitches[0].midi if sound and sound.pitches else timed.name]
         first = timed
@@ -179,10 +183,10 @@ def phase_diagram(root: Fields) -> str:
     shown = dates[:MAX_COLUMNS]
     rows = [[*map(str, shown), str(root.length) if shown == dates else "…"]]
     for sequence in sorted({timed.sequence for timed in objects}):
-        own = [timed for timed in objects if timed.sequence == sequence]
+        in_sequence = [timed for timed in objects if timed.sequence == sequence]
         # A silence begins wherever an object ends, unless another object begins there.
-        cells = dict.fromkeys([Fraction(0), *(timed.end for timed in own)], SILENCE)
-        cells |= {timed.atom.onset: timed.name for timed in own}
+        cells = dict.fromkeys([Fraction(0), *(timed.end for timed in in_sequence)], SILENCE)
+        cells |= {timed.atom.onset: timed.name for timed in in_sequence}
         rows.append([*(cells.get(date, PROLONG) for date in shown), "NIL"])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

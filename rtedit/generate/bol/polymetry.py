@@ -5,6 +5,9 @@ In `{a b, c d e}` the *fields* between the commas are played together. In `a b .
 others are stretched to it. The result is a tree of `Fields`, `FieldRun` and `Atom`. Lengths are
 fractions of a beat, so the cost does not grow with their common multiple.
 
+An *object* is a note or a named sound. It lasts one *unit*, which is a beat unless a speed marker
+changes that: after `/3`, three units fill a beat. A *control* is an instruction such as `_vel(90)`.
+
 The parser is written by hand because its input is the list of symbols that a derivation leaves,
 which is not text, and because its syntax is only braces, commas and periods. Nearly all of it hands
 controls down and fits lengths, which a parser library such as lark would leave to a second pass,
@@ -61,7 +64,7 @@ class FieldRun:
     has_speed: bool = False
     """Whether it holds a speed marker `/n` at any depth, which fixes its length."""
     opens_with_tempo: bool = False
-    """Whether it begins with `_tempo`, which lets it set the length before runs that do not."""
+    """Whether it begins with `_tempo`, which gives it precedence in setting the length."""
 
     @property
     def fills(self) -> list[Atom]:
@@ -131,10 +134,10 @@ def atoms(fields: Fields) -> Iterator[Atom]:
 def _place(fields: Fields, onset: Fraction, scale: Fraction) -> None:
     """Put a group at `onset` and multiply its length by `scale`, and so for all that is in it."""
     fields.onset, fields.length = onset, fields.length * scale
-    turns = len([run for run in fields.runs if run.length]) if fields.in_turn else 1
+    period_count = len([run for run in fields.runs if run.length]) if fields.in_turn else 1
     for run in fields.runs:
         checkpoint()
-        factor = fields.length / turns / run.length if run.length else Fraction(0)
+        factor = fields.length / period_count / run.length if run.length else Fraction(0)
         time = onset
         for item in run.items:
             if isinstance(item, Atom):
@@ -174,18 +177,19 @@ class _ExpressionParser:
                 run, end = self._parse_run(controls, depth)
                 periods.append(run)
             if len(periods) > 1:
-                whole = _fit(periods, in_turn=True, place=end or opening)
-                opens = next((run.opens_with_tempo for run in periods if run.items), False)
-                periods = [
-                    FieldRun([whole], whole.length, any(run.has_speed for run in periods), opens)
-                ]
+                group = _fit(periods, in_turn=True, error_symbol=end or opening)
+                opens_with_tempo = next(
+                    (run.opens_with_tempo for run in periods if run.items), False
+                )
+                has_speed = any(run.has_speed for run in periods)
+                periods = [FieldRun([group], group.length, has_speed, opens_with_tempo)]
             runs += periods
             if end is None and opening:
                 raise opening.error("this brace is never closed")
             if end is not None and end.is_sign("}") and not opening:
                 raise end.error("this brace closes nothing")
             if end is None or end.is_sign("}"):
-                return _fit(runs, in_turn=False, place=opening)
+                return _fit(runs, in_turn=False, error_symbol=opening)
 
     def _parse_run(self, controls: Controls, depth: int) -> tuple[FieldRun, Symbol | None]:
         """Parse up to a comma, period or closing brace, and return that too: None at the end."""
@@ -244,43 +248,48 @@ def metronome_of(control: Symbol) -> Fraction | None:
     return positive_number(control, word)
 
 
-def _fit(runs: list[FieldRun], *, in_turn: bool, place: Symbol | None) -> Fields:
+def _fit(runs: list[FieldRun], *, in_turn: bool, error_symbol: Symbol | None) -> Fields:
     """Group some runs, choose the one that sets their length, and give each `_rest` its length.
 
     That run is the first with a speed marker, or else the first that opens with `_tempo`, or else
-    the first of all. `place` is the symbol that an error points to.
+    the first of all. `error_symbol` is the symbol that an error points to.
     """
-    sized = [run for run in runs if run.length or run.fills]
+    taking_time = [run for run in runs if run.length or run.fills]
     fixed = [
         (number, run)
         for number, run in enumerate(runs, 1)
         if run.has_speed and run.length and not run.fills
     ]
     if not in_turn:
-        _check_equal_lengths(fixed, place)
-    choices = [run for _, run in fixed] or [run for run in sized if run.opens_with_tempo] or sized
+        _check_equal_lengths(fixed, error_symbol)
+    choices = (
+        [run for _, run in fixed]
+        or [run for run in taking_time if run.opens_with_tempo]
+        or taking_time
+    )
     reference = choices[0] if choices else None
     length = reference.length if reference else Fraction(0)
     if reference and reference.fills:
-        # It keeps its speed, and lasts the fewest units that leave room for its `_rest`. A unit is
-        # the length of the first run that has no `_rest`, or else that of one of its own objects.
-        unit = next(
-            (run.length for run in sized if not run.fills),
+        # The reference keeps its speed, and lasts the fewest steps that leave room for its `_rest`.
+        # A step is the length of the first run that has no `_rest`, or else one unit.
+        step = next(
+            (run.length for run in taking_time if not run.fills),
             1 / reference.fills[0].control_state.speed,
         )
-        length = (length // unit + 1) * unit
-    for run in sized:
+        length = (length // step + 1) * step
+    for run in taking_time:
         if fills := run.fills:
+            # The run is filled up to the next multiple of the group's length.
             total = (run.length // length + 1) * length
             for fill in fills:
                 fill.length = (total - run.length) / len(fills)
             run.length = total
     if in_turn:
-        length *= len(sized)
+        length *= len(taking_time)
     return Fields([run for run in runs if run.items], in_turn, length, reference)
 
 
-def _check_equal_lengths(fixed: list[tuple[int, FieldRun]], place: Symbol | None) -> None:
+def _check_equal_lengths(fixed: list[tuple[int, FieldRun]], error_symbol: Symbol | None) -> None:
     """Refuse fields, given with their numbers, that cannot be stretched and differ in length."""
     if not fixed:
         return
@@ -291,7 +300,7 @@ def _check_equal_lengths(fixed: list[tuple[int, FieldRun]], place: Symbol | None
                 f"field {number} lasts {run.length} beats and field {first_number} lasts "
                 f"{first.length}; the /n markers in them let neither stretch"
             )
-            raise place.error(cause) if place else RteditError(cause)
+            raise error_symbol.error(cause) if error_symbol else RteditError(cause)
 
 
 def _units(symbol: Symbol) -> Fraction:

@@ -1,7 +1,8 @@
 """Leads a Bol Processor item through all the steps from its symbols to a score.
 
-`produce` is the way in for a whole file, and `realise` for an item that the user has derived by
-hand. Both also give the texts of the steps between, and the time-setting if there is one.
+An *item* is one whole expression, which a grammar derives or a data file lists. `produce` is the
+way in for a whole file, and `realise` for an item that the user has derived by hand. Both also give
+the texts of the steps between, and the times in seconds from `time_setting` if the file needs them.
 """
 
 import random
@@ -37,10 +38,11 @@ from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.warning_list import Losses
 
 FREE_BEATS, BEATS_PER_SYMBOL = 20_000, 16
-"""The voices together may last so many beats, and so many more for each symbol."""
+"""The most beats that all the voices may last in sum, and how many more each symbol allows."""
 MAX_SECTION = 64
-"""The most beats that a section header may give to one bar."""
+"""The most beats that a section header, such as `3+2`, may give to one bar."""
 
+_MOST_NAMES_IN_A_MESSAGE = 8
 _PERFORMED_ELSEWHERE = {"_mm", "_striated", "_smooth", "_destru", "_randomize"}
 """The controls that `Controls` does not perform, but that take effect and so need no warning."""
 
@@ -126,18 +128,18 @@ class _Production:
         settings = self._settings_for(symbols)
         root = interpret(symbols, self._ignored, settings, self.add_warning)
         self._beats_left += BEATS_PER_SYMBOL * len(symbols)
-        voices = 1 + max((timed.sequence for timed in timed_objects(root)), default=0)
-        self._check_length(root, voices)
+        voice_count = 1 + max((timed.sequence for timed in timed_objects(root)), default=0)
+        self._check_length(root, voice_count)
         metronome = metronome_changes(root, settings.tempo or USUAL_METRONOME)
         is_tempo_given = settings.tempo or any(atom.metronome for atom in atoms(root))
         setting, performance = time_setting_of(root, source, settings, metronome, self.add_warning)
-        # In striated time the metronome sets the beats, and time patterns are only silences.
+        # Unless time is smooth, the metronome sets the beats and time patterns are only silences.
         patterns = time_patterns(root) if settings.is_smooth else []
         tempos = extract_tempos(
             root, metronome, beat_stretches(patterns, source.alphabet.time_patterns)
         )
-        self._check_length(root, voices)
-        self._beats_left -= root.length * voices
+        self._check_length(root, voice_count)
+        self._beats_left -= root.length * voice_count
         score = score_of(root, _sections(symbols), self.add_warning)
         if is_tempo_given or tempos != [Tempo()]:
             score = replace(score, tempos=tuple(tempos))
@@ -187,8 +189,8 @@ class _Production:
             settings = settings._replace(convention=Convention.INDIAN)
         return settings
 
-    def _check_length(self, root: Fields, voices: int) -> None:
-        if root.length * voices > self._beats_left:
+    def _check_length(self, root: Fields, voice_count: int) -> None:
+        if root.length * voice_count > self._beats_left:
             raise max(atoms(root), key=lambda atom: atom.length).symbol.error(
                 f"the music lasts longer than the limit of {FREE_BEATS} beats in all its voices, "
                 f"and {BEATS_PER_SYMBOL} more for each symbol"
@@ -197,7 +199,7 @@ class _Production:
 
 def _first_names(names: dict[str, None]) -> str:
     """Return the first few names, for a message."""
-    first = list(names)[:8]
+    first = list(names)[:_MOST_NAMES_IN_A_MESSAGE]
     return ", ".join(first if len(first) == len(names) else [*first, "…"])
 
 

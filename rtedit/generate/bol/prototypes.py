@@ -92,7 +92,11 @@ def parse_prototype(text: str) -> Prototype:
 
 
 def parse_pulse(text: str) -> DeclaredPulse:
-    """Parse the text after `TIME:`, such as `smooth` or `striated 0.5 0.7`, or raise an error."""
+    """Parse the text after `TIME:`, or raise `RteditError`.
+
+    The text is `smooth`, or `striated` for fixed beats, with their lengths as in `striated 0.5
+    0.7`.
+    """
     match text.lower().split():
         case ["smooth"]:
             return DeclaredPulse(smooth=True)

@@ -39,7 +39,9 @@ _PROCEDURES = ("_goto", "_failed", "_repeat", "_destru", *TRACING)
 _LABEL = re.compile(
     r"\s*gram#\s*(?P<subgrammar>[0-9]{1,9})\s*(?:\[(?P<rule>[0-9]{1,9})\])?", re.IGNORECASE
 )
-_HEAD = re.compile(r"\s*(?:<(?!<)(?P<weight>[^<>]*)>)?\s*(?P<side>(?:LEFT|RIGHT|RND)(?!\S))?")
+_WEIGHT_AND_SIDE = re.compile(
+    r"\s*(?:<(?!<)(?P<weight>[^<>]*)>)?\s*(?P<side>(?:LEFT|RIGHT|RND)(?!\S))?"
+)
 _WEIGHT = re.compile(r"(?P<first>[0-9]{1,9})(?P<change>[-+][0-9]{1,9})?")
 _FLAG = re.compile(
     r"/(?P<name>[^-+=<>≥≤≠!]+)"
@@ -74,7 +76,7 @@ class Flag(NamedTuple):
         return self.operand if isinstance(self.operand, int) else flags.get(self.operand, 0)
 
     def holds(self, flags: dict[str, int]) -> bool:
-        """Return whether the counters pass this test. With no comparison, it must be positive."""
+        """Return whether the counters pass this test. A bare `/f/` tests for f > 0."""
         value = flags.get(self.name, 0)
         return _TESTS[self.sign](value, self._amount(flags)) if self.sign in _TESTS else value > 0
 
@@ -109,7 +111,7 @@ class RemoteContext(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class BolRule:
-    """A parsed rule, which replaces the items of `left` by those of `right`.
+    """A parsed rule, which replaces the elements of `left` by those of `right`.
 
     `text` is the rule as it is shown, without its label and weight, and `line` is its line in the
     file. Rules are compared by identity.
@@ -130,7 +132,9 @@ class BolRule:
     side: str
     """Which of its places it takes: LEFT, RIGHT, RND for any, or empty if the mode decides."""
     conditions: tuple[Flag, ...]
+    """The flags on its left side, which must all hold."""
     effects: tuple[Flag, ...]
+    """The changes of flags: those on its right side, and any `+` or `-` on its left."""
     goto: Address | None
     """Where the derivation goes on after it."""
     failed: Address | None
@@ -138,7 +142,7 @@ class BolRule:
     repeat: int
     """How many times in a row `_repeat` applies it, or 0."""
     destroys_structure: bool
-    """Whether it has `_destru`, which turns all masters and copies into plain symbols."""
+    """Whether it has `_destru`, which writes out every `(= …)` and `(: …)` as plain symbols."""
 
     @property
     def is_context_free(self) -> bool:
@@ -159,24 +163,24 @@ def parse_rule(line: SourceLine, alphabet: Alphabet) -> BolRule:
     >>> rule.weight, rule.weight_loss, len(rule.right)
     (5, 1, 3)
     """
-    number, label = line.number, _LABEL.match(line.text)
+    line_number, label = line.number, _LABEL.match(line.text)
     text = BRACKETED.sub(lambda comment: " " * len(comment[0]), line.text)
     arrow = ARROW.search(text)
     assert arrow
-    head = _HEAD.match(text, label.end() if label else 0, arrow.start())
-    assert head
-    left = tokenise(text[head.end() : arrow.start()], alphabet, number, head.end())
-    right = tokenise(text[arrow.end() :], alphabet, number, arrow.end())
-    weight, weight_loss = _parse_weight(head["weight"], number)
+    prefix = _WEIGHT_AND_SIDE.match(text, label.end() if label else 0, arrow.start())
+    assert prefix
+    left = tokenise(text[prefix.end() : arrow.start()], alphabet, line_number, prefix.end())
+    right = tokenise(text[arrow.end() :], alphabet, line_number, arrow.end())
+    weight, weight_loss = _parse_weight(prefix["weight"], line_number)
     conditions, effects = _flags(left), _flags(right)
     procedures = {
         symbol.name: symbol for symbol in (*left, *right) if symbol.is_control(*_PROCEDURES)
     }
     left, right = _without_instructions(left), _without_instructions(right)
     left_context, left, right_context = _split_off_contexts(left, alphabet)
-    pattern = pair_copies(list(_with_negations(left)), number, alphabet, balanced=False)
-    if all(isinstance(item, Negated) for item in pattern):
-        raise RteditError("the left side of a rule needs a symbol to rewrite", number)
+    pattern = pair_copies(list(_with_negations(left)), line_number, alphabet, balanced=False)
+    if all(isinstance(element, Negated) for element in pattern):
+        raise RteditError("the left side of a rule needs a symbol to rewrite", line_number)
     finds_brackets = any(symbol.is_sign("(=", ")") for symbol in left)
     goto, failed = (
         Address(*_numbers(procedures[name], 2)) if name in procedures else None
@@ -184,18 +188,20 @@ def parse_rule(line: SourceLine, alphabet: Alphabet) -> BolRule:
     )
     is_for_parsing = arrow[0] in ("<--", "←")
     return BolRule(
-        text=" ".join(line.text[head.end() :].split()),
-        line=number,
+        text=" ".join(line.text[prefix.end() :].split()),
+        line=line_number,
         label=Address(int(label["subgrammar"]), int(label["rule"] or 0)) if label else None,
         left=tuple(pattern),
         right=tuple(
-            pair_copies(list(_with_negations(right)), number, alphabet, balanced=not finds_brackets)
+            pair_copies(
+                list(_with_negations(right)), line_number, alphabet, balanced=not finds_brackets
+            )
         ),
         left_context=left_context,
         right_context=right_context,
         weight=0 if is_for_parsing else weight,
         weight_loss=weight_loss,
-        side=head["side"] or "",
+        side=prefix["side"] or "",
         conditions=tuple(conditions),
         effects=(*(flag for flag in conditions if flag.sign in ("+", "-")), *effects),
         goto=goto,

@@ -1,7 +1,8 @@
 """Writes an interpreted expression as a score, in which one beat is a quarter note.
 
-Braces become the groups of the rhythm trees, and fields that are played together become voices or
-chords. `importing.nesting` does that for any nested music; this module hands it the blocks.
+Braces become the groups of the rhythm trees. The *fields* between the commas of `{a b, c d e}` are
+played together, and become voices or chords. `importing.nesting` does that for any nested music.
+This module hands it *blocks*, which are passages without barlines.
 """
 
 from collections import Counter
@@ -36,15 +37,15 @@ _GRID = 480
 def score_of(root: Fields, sections: Sequence[int], warn: Warn) -> Score:
     """Return the score of an expression, without its tempos.
 
-    `sections` are the beats in each bar, which repeat. With none, the groups suggest the bars. If
-    the groups are too deep or too fine for a tree, times are rounded, with a warning.
+    `sections` has the number of beats in each bar, and repeats. If it is empty, the groups suggest
+    the bars. If the groups are too deep or too fine for a tree, times are rounded, with a warning.
     """
     objects = timed_objects(root)
     symbols = (timed.atom.symbol for timed in objects)
-    loose = next((symbol for symbol in symbols if symbol.text.startswith("&")), None)
-    if loose:
+    stray_tie = next((symbol for symbol in symbols if symbol.text.startswith("&")), None)
+    if stray_tie:
         warn(
-            f"line {loose.line}: no tie leads to {quoted(loose.text)}, so it is struck, "
+            f"line {stray_tie.line}: no tie leads to {quoted(stray_tie.text)}, so it is struck, "
             "though Bol Processor leaves it silent"
         )
     try:
@@ -69,7 +70,10 @@ def _rounded_voices(objects: list[TimedObject]) -> tuple[Voice, ...]:
 def _nested_voices(
     root: Fields, objects: list[TimedObject], barlines: list[Fraction] | None
 ) -> tuple[Voice, ...]:
-    """Return voices whose groups are the expression's braces. None lets the barlines be chosen."""
+    """Return voices whose groups are the expression's braces.
+
+    If `barlines` is None, `voices_of_block` chooses them.
+    """
     wanted = {
         timed: TimedSound(timed.atom.onset / 4, timed.end / 4, timed.sound) for timed in objects
     }
@@ -80,8 +84,8 @@ def _nested_voices(
     ]
     if _tally(sounded) != _tally(list(wanted.values())):
         # Some tie reaches past other notes, or into another field. Such notes get their own voices.
-        near = _direct_prolongations(root)
-        apart = [timed for timed in objects if not near.issuperset(timed.continuations)]
+        direct = _direct_prolongations(root)
+        apart = [timed for timed in objects if not direct.issuperset(timed.continuations)]
         voices = _ExpressionWriter(objects, set(apart)).voices(root, barlines)
         empty_bars = voices[0].bars
         voices += tuple(
@@ -92,15 +96,15 @@ def _nested_voices(
 
 
 def _direct_prolongations(root: Fields) -> set[Atom]:
-    """Return the prolongations that directly follow what they prolong."""
-    found = set()
+    """Return each prolongation `_` that follows another atom, and not a brace or a comma."""
+    prolongations = set()
     for run in root.runs:
         for before, item in pairwise([None, *run.items]):
             if isinstance(item, Fields):
-                found |= _direct_prolongations(item)
+                prolongations |= _direct_prolongations(item)
             elif item and item.symbol.is_sign(PROLONG) and isinstance(before, Atom):
-                found.add(item)
-    return found
+                prolongations.add(item)
+    return prolongations
 
 
 def _tally(sounds: list[TimedSound]) -> Counter[object]:
@@ -115,7 +119,7 @@ def _tally(sounds: list[TimedSound]) -> Counter[object]:
 class _ExpressionWriter:
     """A converter from an expression to voices, which writes rests for the objects kept `apart`.
 
-    An out-time object becomes a grace note of the first leaf that is built at its onset.
+    An object without length, `<<a>>`, becomes a grace note of the first leaf built at its onset.
     """
 
     def __init__(self, objects: list[TimedObject], apart: Container[TimedObject]) -> None:
@@ -130,7 +134,7 @@ class _ExpressionWriter:
     def voices(self, root: Fields, barlines: list[Fraction] | None) -> tuple[Voice, ...]:
         """Return the voices. Grace notes that no leaf has taken close the last bar."""
         block = self._fields(root)
-        closing_graces = tuple(sound for own in self._graces.values() for sound in own)
+        closing_graces = tuple(sound for graces in self._graces.values() for sound in graces)
         return voices_of_block(block, closing_graces, barlines=barlines)
 
     def _fields(self, fields: Fields) -> Block:

@@ -1,8 +1,9 @@
-"""Applies the serial tools, the controls that reorder an item before it is given any times.
+"""Applies the serial tools, the controls that reorder symbols before they are given any times.
 
 `_retro` reverses, `_rotate` rotates, `_rndseq` shuffles, and `_ordseq` cancels the others. A tool
-acts on the rest of its field, and inside the braces there. It moves objects, silences and groups.
-Controls and periods stay where they are, so the rhythm of the periods is kept.
+acts up to the next comma or closing brace of its group, and inside any groups on the way. It moves
+notes, named sounds, silences and groups. Controls and the periods of `a b . c d e` stay where they
+are, so the rhythm of the periods is kept.
 """
 
 import random

@@ -83,7 +83,7 @@ def _line_values(text: str) -> dict[str, object]:
     if not re.fullmatch(r"[0-9]{1,2}", switches):
         return {}
     last_switch = _LINE_OF_SWITCH_COUNT + int(switches)
-    places = _OPENING_LINES | {
+    line_indices = _OPENING_LINES | {
         name: last_switch + distance for name, distance in _LINES_AFTER_SWITCHES.items()
     }
-    return {name: words[place] for name, place in places.items() if place < len(words)}
+    return {name: words[index] for name, index in line_indices.items() if index < len(words)}

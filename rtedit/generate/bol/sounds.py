@@ -37,7 +37,10 @@ def sound_of(
 def _key_after_controls(key: int, control_state: ControlState, onset: Fraction, warn: Warn) -> int:
     """Return a MIDI key after `_transpose`, `_keyxpand` and `_keymap`, in Bol Processor's order."""
     shift = _round_half_away(
-        sum((level.at(onset)[0] for level in control_state.transpositions), Fraction(0))
+        sum(
+            (transposition.at(onset)[0] for transposition in control_state.transpositions),
+            Fraction(0),
+        )
     )
     if not control_state.expands_first:
         key = _fold_into_range(key + shift, warn)
@@ -47,6 +50,7 @@ def _key_after_controls(key: int, control_state: ControlState, onset: Fraction, 
     if control_state.expands_first:
         key = _fold_into_range(key + shift, warn)
     if control_state.key_map:
+        # `_keymap` maps the keys from `low` to `high` evenly on to the new range.
         low, new_low, high, new_high = map(int, control_state.key_map.at(onset))
         if low <= key <= high and low != high:
             above = Fraction((key - low) * (new_high - new_low), high - low)

@@ -43,8 +43,9 @@ _OLD_VERSION = re.compile(r"\A\s*(?:V\.2|//[^\n]*\bBP2)")
 class BolSource:
     """Everything that a file says. A grammar has `subgrammars`, and a data file has `items`.
 
-    `prototypes`, by the names of their sound-objects, and `pulse` come from the `OBJECT` and `TIME`
-    lines. If there is either, the music gets a time-setting (see `time_setting`).
+    An item is one whole expression. `prototypes` come from the `OBJECT` lines, and give the length
+    and the limits of each named sound. `pulse` comes from the `TIME` line. If there is either, each
+    sound gets a time in seconds (see `time_setting`).
     """
 
     alphabet: Alphabet = field(default_factory=Alphabet)
@@ -66,7 +67,7 @@ def parse_source(text: str, folder: Path | None = None) -> BolSource:
     is missing or invalid only adds a warning. The items of a data file are not parsed yet.
     """
     source = BolSource()
-    # Templates only guide the parsing of items, and their production never reads them.
+    # Bol Processor uses templates only to analyse items, and never to produce them.
     lines, _ = split_off_section(lines_of(text), "TEMPLATES")
     lines, patterns = split_off_section(lines, "TIMEPATTERNS")
     source.alphabet.has_scales = any("_scale(" in line.text for line in lines)
@@ -122,16 +123,17 @@ def _read_linked_files(source: BolSource, links: list[SourceLine], folder: Path 
         (("al", "ho"), _read_alphabet, "each letter is taken for a sound-object"),
         (("gl",), _read_glossary, "its variables have no meaning"),
     ]
-    # A name in angle brackets is the blank of a new file, which nobody has filled in.
-    named = [(line, line.words[1:3].lower()) for line in links if line.words[4] != "<"]
+    parsed = ((line, line.words[1:3].lower(), line.words[len("-al.") :]) for line in links)
+    # A name in angle brackets is the placeholder of a new file, which nobody has filled in.
+    named = [(line, prefix, name) for line, prefix, name in parsed if not name.startswith("<")]
     for prefixes, read, otherwise in readers:
-        for line in (line for line, prefix in named if prefix in prefixes):
-            path = _file_beside(folder, prefixes, line.words[4:])
+        for line, name in ((line, name) for line, prefix, name in named if prefix in prefixes):
+            path = _file_beside(folder, prefixes, name)
             if error_message := _try_to_read(path, partial(read, source), source):
                 source.warnings.append(
                     f"line {line.number}: {quoted(line.words)} {error_message}, so {otherwise}"
                 )
-    for line in (line for line, prefix in named if prefix in ("so", "mi")):
+    for line in (line for line, prefix, _ in named if prefix in ("so", "mi")):
         source.warnings.append(
             f"line {line.number}: the sounds in {quoted(line.words)} are not read, "
             "so each sound-object is written as a labelled stroke"
@@ -163,8 +165,8 @@ def _file_beside(folder: Path | None, prefixes: tuple[str, ...], name: str) -> P
     except OSError:
         return None
     lowered = [form.lower() for form in wanted]
-    found = [path for path in paths if path.name.lower() in lowered and is_file(path)]
-    return min(found, key=lambda path: path.name not in wanted, default=None)
+    matches = [path for path in paths if path.name.lower() in lowered and is_file(path)]
+    return min(matches, key=lambda path: path.name not in wanted, default=None)
 
 
 def _read_settings(source: BolSource, text: str) -> None:

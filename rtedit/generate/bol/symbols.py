@@ -18,7 +18,7 @@ from rtedit.generate.bol.lines import BRACKETED, CONTINUED
 from rtedit.generate.bol.notes import NOTE, Convention, is_note
 
 SILENCE, PROLONG, FILL = "-", "_", "_rest"
-"""A silence of one unit, one more unit of the object before, and a silence that fills its field."""
+"""A silence of one unit, one more unit of the object before, and a silence of any time left."""
 
 
 class Kind(Enum):
@@ -33,7 +33,7 @@ class Kind(Enum):
     TIME_PATTERN = auto()
     """A declared name such as `t1`, which is silent and may stretch its beat."""
     NUMBER = auto()
-    """A silence of so many units, such as `3/2`."""
+    """A silence of that many units, such as `3/2`. A unit is the length of one note."""
     SPEED = auto()
     """A marker such as `/3` or `*2`, which sets how many units fill a beat."""
     SECTIONS = auto()
@@ -147,7 +147,7 @@ def tokenise(
     >>> [symbol.text for symbol in tokenise("dhagena- C4&", alphabet)]
     ['dha', 'ge', 'na', '-', 'C4&']
     """
-    found: list[Symbol] = []
+    symbols: list[Symbol] = []
     position, ends_tie = 0, False
     while position < len(text):
         checkpoint()
@@ -163,14 +163,14 @@ def tokenise(
                 raise RteditError(error.cause, line, column) from None
             new = [Symbol(kind, word, line, column) for kind, word in words]
         elif match.lastgroup == "tie":
-            ends_tie = _read_tie(text, position, found, Symbol(Kind.SIGN, "&", line, column))
+            ends_tie = _read_tie(text, position, symbols, Symbol(Kind.SIGN, "&", line, column))
         elif match.lastgroup:
             new = [_symbol(match.lastgroup, match[match.lastgroup], line, column)]
         if new and ends_tie:
             new[0], ends_tie = replace(new[0], text="&" + new[0].text), False
-        found += new
+        symbols += new
         position = end
-    return found
+    return symbols
 
 
 def _symbol(group: str, word: str, line: int | None, column: int) -> Symbol:
@@ -193,32 +193,35 @@ def _symbol(group: str, word: str, line: int | None, column: int) -> Symbol:
     return Symbol(Kind.CONTROL if word == FILL else Kind[group], word, line, column)
 
 
-def _read_tie(text: str, position: int, found: list[Symbol], tie: Symbol) -> bool:
+def _read_tie(text: str, position: int, symbols: list[Symbol], tie: Symbol) -> bool:
     """Read the `&` at this position, and return whether it belongs to the word after it.
 
-    If it belongs to an earlier object, add it to that one in `found`.
+    If it belongs to an earlier object, add it to that one in `symbols`.
     """
     is_attached = position > 0 and not text[position - 1].isspace()
     following = text[position + 1 : position + 2]
-    if is_attached and _begin_tie(found):
+    if is_attached and _begin_tie(symbols):
         return False
     if re.match(rf"{_LETTER}|['|]", following):
         return True
     # Imported scores tie silences too, which changes nothing.
-    follows_silence = found and (found[-1].kind is Kind.NUMBER or found[-1].is_sign(SILENCE))
-    if follows_silence or re.match(r"[-0-9]", following) or _begin_tie(found):
+    follows_silence = symbols and (symbols[-1].kind is Kind.NUMBER or symbols[-1].is_sign(SILENCE))
+    if follows_silence or re.match(r"[-0-9]", following) or _begin_tie(symbols):
         return False
     raise tie.error("a tie (&) needs a note or a sound-object beside it")
 
 
-def _begin_tie(found: list[Symbol]) -> bool:
-    """Tie the last object to a later one, as in `a&` and `a _ _&`. Return False if none is."""
-    index = len(found) - 1
-    while index >= 0 and (found[index].is_sign(PROLONG) or found[index].kind is Kind.CONTROL):
+def _begin_tie(symbols: list[Symbol]) -> bool:
+    """Tie the last object to a later one, as in `a&` and `a _ _&`.
+
+    Return False if the symbols do not end in an object that can take a tie.
+    """
+    index = len(symbols) - 1
+    while index >= 0 and (symbols[index].is_sign(PROLONG) or symbols[index].kind is Kind.CONTROL):
         index -= 1
-    if index < 0 or found[index].kind not in _TIED_KINDS or found[index].text.endswith("&"):
+    if index < 0 or symbols[index].kind not in _TIED_KINDS or symbols[index].text.endswith("&"):
         return False
-    found[index] = replace(found[index], text=found[index].text + "&")
+    symbols[index] = replace(symbols[index], text=symbols[index].text + "&")
     return True
 
 

@@ -1,7 +1,9 @@
 """Finds an item's tempo marks, from its `_mm` and `_tempo` controls and its time patterns.
 
-A `_tempo` makes notes shorter. Where it governs a whole passage, the notes get their written
-lengths back and a tempo mark makes up for it, so every note still sounds when it did.
+`_mm(90)` sets the metronome, and `_tempo(2)` makes the notes after it half as long. Where a
+`_tempo` governs a whole passage, the notes get their written lengths back and a tempo mark makes up
+for it, so every note still sounds when it did. `time_patterns` explains the third source. An *item*
+is one whole expression, and a *date* is a time in beats from its start.
 """
 
 from collections.abc import Callable, Iterator
@@ -18,10 +20,10 @@ from rtedit.rhythm.time_maps import RateMap
 USUAL_METRONOME = Fraction(60)
 """The beats per minute where neither the settings nor an `_mm` give any."""
 
-_PASSAGE = 4
-"""So many beats are a passage, and fewer are only a rhythm."""
+_PASSAGE_BEATS = 4
+"""The written beats that make a passage. A `_tempo` over fewer is usually only a rhythm."""
 _SLOWEST, _FASTEST = 10, 400
-"""A `_tempo` becomes a tempo mark only if that has between so many beats per minute."""
+"""A `_tempo` becomes a tempo mark only if its beats per minute lie between these."""
 
 
 class _TempoSpan(NamedTuple):
@@ -40,11 +42,11 @@ class _TempoSpan(NamedTuple):
 
 def metronome_changes(root: Fields, first: Fraction) -> StepFunction:
     """Return the beats per minute from each date on. They are `first` up to the first `_mm`."""
-    found = StepFunction(first)
+    per_minute = StepFunction(first)
     changes = {atom.onset: atom.metronome for atom in atoms(root) if atom.metronome}
     for date, metronome in sorted(changes.items()):
-        found.set_from(date, metronome)
-    return found
+        per_minute.set_from(date, metronome)
+    return per_minute
 
 
 def extract_tempos(root: Fields, metronome: StepFunction, stretches: StepFunction) -> list[Tempo]:
@@ -53,7 +55,7 @@ def extract_tempos(root: Fields, metronome: StepFunction, stretches: StepFunctio
     `metronome` gives the beats per minute, and `stretches` what time patterns do to each beat.
     """
     factors, end = _passage_factors(root, metronome), root.length
-    # It turns a date in the metronome's beats into one in written beats.
+    # This turns a date in the metronome's beats into one in written beats.
     written = RateMap(factors.dates, factors.values).convert
     if factors.values != [1]:
         _retime(root, written)
@@ -70,13 +72,15 @@ def _passage_factors(root: Fields, metronome: StepFunction) -> StepFunction:
     factors = StepFunction(Fraction(1))
     spans = list(_spans(root))
     changed = [span for span in spans if span.factor != 1]
-    fills_a_bar = any(span.tempo_number and span.written_length == _PASSAGE for span in changed)
-    if sum(span.written_length for span in changed) <= _PASSAGE and not fills_a_bar:
+    fills_a_bar = any(
+        span.tempo_number and span.written_length == _PASSAGE_BEATS for span in changed
+    )
+    if sum(span.written_length for span in changed) <= _PASSAGE_BEATS and not fills_a_bar:
         return factors
     for span in _merge_spans(spans, lambda span: span.factor):
         # A few notes at a multiple of the tempo are plainer as short values or as a tuplet.
         is_rhythm = (
-            span.written_length < _PASSAGE
+            span.written_length < _PASSAGE_BEATS
             and span.factor != 1
             and (span.factor / factors.values[-1]).denominator == 1
         )
@@ -91,18 +95,21 @@ def _passage_factors(root: Fields, metronome: StepFunction) -> StepFunction:
 def _spans(fields: Fields) -> Iterator[_TempoSpan]:
     """Yield the spans of a group, in order.
 
-    Periods take the tempo of the first one, and fields that of the one which sets their length.
+    The periods of `a b . c d e` all take the tempo of the first. The fields of `{a b, c d e}` take
+    that of the field which sets their length.
     """
     checkpoint()
     if not fields.reference:
         return
     runs = [run for run in fields.runs if run.length]
     leading = runs[0] if fields.in_turn else fields.reference
-    own = _merge_spans(list(_spans_of_run(leading)), lambda span: (span.factor, span.tempo_number))
+    leading_spans = _merge_spans(
+        list(_spans_of_run(leading)), lambda span: (span.factor, span.tempo_number)
+    )
     if len(runs) == 1:
-        yield from own
+        yield from leading_spans
         return
-    opening = next(own)
+    opening = next(leading_spans)
     for run in runs if fields.in_turn else runs[:1]:
         start = run.items[0].onset
         number = opening.tempo_number if run is leading else None
@@ -128,8 +135,8 @@ def _merge_spans(
 ) -> Iterator[_TempoSpan]:
     """Yield one span for each run of neighbours that have the same key."""
     for _, alike in groupby(spans, key):
-        own = list(alike)
-        yield own[0]._replace(end=own[-1].end)
+        neighbours = list(alike)
+        yield neighbours[0]._replace(end=neighbours[-1].end)
 
 
 def _retime(item: Atom | Fields, written: Callable[[Fraction], Fraction]) -> None:

@@ -2,7 +2,8 @@
 
 A time pattern is a silent symbol with a declared ratio, such as `t2 = 3/2`. In smooth time, where
 no metronome fixes the beats, the beats that it covers last that many times as long. `tempos` writes
-the result as tempo marks.
+the result as tempo marks. A *date* is a time in beats, and a *sequence* is a row of symbols that
+follow one another; `{t1 t2, t3}` has two.
 """
 
 from bisect import bisect_left, bisect_right
@@ -32,43 +33,47 @@ def beat_stretches(patterns: list[TimedObject], ratios: Mapping[str, Fraction]) 
     beats by its ratio. Those in each later sequence share out, by their ratios, the time between
     the dates that the earlier sequences have fixed.
     """
-    found = StepFunction(Fraction(1))
+    stretches = StepFunction(Fraction(1))
     by_sequence = sorted(patterns, key=lambda pattern: pattern.sequence)
-    for sequence, own in groupby(by_sequence, lambda pattern: pattern.sequence):
-        beats = [
-            _PatternSpan(pattern.atom.onset, pattern.end, ratios[pattern.name]) for pattern in own
+    for sequence, in_sequence in groupby(by_sequence, lambda pattern: pattern.sequence):
+        spans = [
+            _PatternSpan(pattern.atom.onset, pattern.end, ratios[pattern.name])
+            for pattern in in_sequence
         ]
-        for chain in _chains(beats):
+        for chain in _chains(spans):
             if sequence == 0:
-                for beat in chain:
-                    found.set_between(beat.start, beat.end, beat.ratio)
+                for span in chain:
+                    stretches.set_between(span.start, span.end, span.ratio)
             else:
-                _share_out(chain, found)
-    return found
+                _share_out(chain, stretches)
+    return stretches
 
 
-def _chains(beats: list[_PatternSpan]) -> Iterator[list[_PatternSpan]]:
+def _chains(spans: list[_PatternSpan]) -> Iterator[list[_PatternSpan]]:
     """Yield the runs of patterns that follow one another without a gap."""
-    chain = beats[:1]
-    for before, beat in pairwise(beats):
-        if before.end != beat.start:
+    chain = spans[:1]
+    for before, span in pairwise(spans):
+        if before.end != span.start:
             yield chain
             chain = []
-        chain.append(beat)
+        chain.append(span)
     yield chain
 
 
-def _share_out(chain: list[_PatternSpan], found: StepFunction) -> None:
-    """Stretch the beats in `found` by a chain's ratios, without moving the dates that it has."""
+def _share_out(chain: list[_PatternSpan], stretches: StepFunction) -> None:
+    """Stretch the beats in `stretches` by a chain's ratios.
+
+    The ratios are scaled so that the dates which `stretches` has already do not move in time.
+    """
     first, last = chain[0].start, chain[-1].end
-    fixed = times_strictly_between(found.dates, first, last)
-    starts = [beat.start for beat in chain]
+    fixed = times_strictly_between(stretches.dates, first, last)
+    starts = [span.start for span in chain]
     for start, end in tracked(list(pairwise([first, *fixed, last]))):
         inside = [
-            _PatternSpan(max(beat.start, start), min(beat.end, end), beat.ratio)
-            for beat in chain[bisect_right(starts, start) - 1 : bisect_left(starts, end)]
+            _PatternSpan(max(span.start, start), min(span.end, end), span.ratio)
+            for span in chain[bisect_right(starts, start) - 1 : bisect_left(starts, end)]
         ]
-        wanted = sum((beat.end - beat.start) * beat.ratio for beat in inside)
-        scale = (end - start) * found.at(start) / wanted
-        for beat in inside:
-            found.set_between(beat.start, beat.end, beat.ratio * scale)
+        unscaled_length = sum((span.end - span.start) * span.ratio for span in inside)
+        scale = (end - start) * stretches.at(start) / unscaled_length
+        for span in inside:
+            stretches.set_between(span.start, span.end, span.ratio * scale)

@@ -1,9 +1,10 @@
 """Does the time-setting: gives each sound-object its start and end on the clock, in seconds.
 
-An expression gives an object only a slot in beats. But a sound-object, such as a sample, has a
-natural length, and its *prototype* limits how far it may be stretched, moved or cut. Its *pivot* is
-the point in it that should fall on the beat, as a sung syllable's vowel does. A *streak* is the
-clock time of a date at which some slot begins or ends.
+An expression gives an object only a *slot*, which lies between two *dates*, or times in beats. But
+a sound-object, such as a sample, has a natural length, and its *prototype* limits how far it may be
+stretched, moved or cut. Its *pivot* is the point in it that should fall on the beat, as a sung
+syllable's vowel does. A *streak* is the clock time of a date at which some slot begins or ends. A
+*sequence* is a row of objects that follow one another, like a voice.
 
 Each object is first scaled to its slot, with its pivot on its streak. What then clashes is mended
 by shifting objects (local drift), failing that by truncating them, and failing that by delaying all
@@ -103,56 +104,56 @@ def set_time(
     for seconds in planned:
         times.add(seconds)
     try:
-        placed = [
+        unsolved_objects = [
             _add_object(timed, prototypes.get(timed.name), dates, planned, times)
             for timed in tracked(objects)
         ]
-        _limit_streaks(placed, dates, planned, times)
-        _limit_neighbours(placed, times)
+        _limit_streaks(unsolved_objects, dates, planned, times)
+        _limit_neighbours(unsolved_objects, times)
     except Conflict as conflict:
         raise RteditError(
             f"no time-setting meets all of these: {'; '.join(conflict.reasons)}"
         ) from None
-    _minimise_changes(placed, planned, times)
+    _minimise_changes(unsolved_objects, planned, times)
     solved = [value - times.values[0] for value in times.values]
-    instances = [_instance(unsolved, solved) for unsolved in placed]
+    instances = [_instance(unsolved, solved) for unsolved in unsolved_objects]
     return TimeSetting(dates, planned, solved[: len(dates)], instances)
 
 
 def _minimise_changes(
-    placed: list[_UnsolvedObject], planned: list[Fraction], times: ConstrainedTimes
+    unsolved_objects: list[_UnsolvedObject], planned: list[Fraction], times: ConstrainedTimes
 ) -> None:
     """Leave as little global drift as the limits allow, then truncation, and then local drift."""
     for index, (before, after) in enumerate(pairwise(planned)):
         times.prefer(index + 1, index, after - before)
-    for unsolved in tracked(placed):
+    for unsolved in tracked(unsolved_objects):
         times.prefer(unsolved.start, unsolved.origin, Fraction(0))
         times.prefer(unsolved.origin, unsolved.end, -unsolved.prototype.length * unsolved.scale)
-    for unsolved in tracked(placed):
+    for unsolved in tracked(unsolved_objects):
         lead = unsolved.prototype.pivot * unsolved.scale
         times.prefer(unsolved.streak, unsolved.origin, lead)
         times.prefer(unsolved.origin, unsolved.streak, -lead)
 
 
-def _instance(placed: _UnsolvedObject, solved: list[Fraction]) -> PlacedObject:
-    origin, scale = solved[placed.origin], placed.scale
+def _instance(unsolved: _UnsolvedObject, solved: list[Fraction]) -> PlacedObject:
+    origin, scale = solved[unsolved.origin], unsolved.scale
     return PlacedObject(
-        placed.timed_object,
+        unsolved.timed_object,
         scale,
-        pivot=origin + placed.prototype.pivot * scale,
-        start=solved[placed.start],
-        end=solved[placed.end],
-        whole=(origin, origin + placed.prototype.length * scale),
+        pivot=origin + unsolved.prototype.pivot * scale,
+        start=solved[unsolved.start],
+        end=solved[unsolved.end],
+        whole=(origin, origin + unsolved.prototype.length * scale),
     )
 
 
 def _striated_seconds(date: Fraction, pulse: DeclaredPulse) -> Fraction:
     """Return the second of a date in striated time, where the pulse fixes the beats' lengths."""
-    laps, within = divmod(date, len(pulse.beats))
+    cycles, beats_into_cycle = divmod(date, len(pulse.beats))
     return (
-        laps * sum(pulse.beats)
-        + sum(pulse.beats[: int(within)])
-        + within % 1 * pulse.beats[int(within)]
+        cycles * sum(pulse.beats)
+        + sum(pulse.beats[: int(beats_into_cycle)])
+        + beats_into_cycle % 1 * pulse.beats[int(beats_into_cycle)]
     )
 
 
@@ -167,14 +168,14 @@ def _smooth_seconds(
     A beat lasts as long as the prototype of the object on it, in the first sequence that has one
     there.
     """
-    paces = [pulse.beats[0]] * (len(dates) - 1)
+    seconds_per_beat = [pulse.beats[0]] * (len(dates) - 1)
     for timed in sorted(objects, key=lambda timed: -timed.sequence):
         if timed.name in prototypes:
             for index in range(bisect_left(dates, timed.atom.onset), bisect_left(dates, timed.end)):
-                paces[index] = prototypes[timed.name].length
+                seconds_per_beat[index] = prototypes[timed.name].length
     spans = (
-        pace * (after - before)
-        for pace, (before, after) in zip(paces, pairwise(dates), strict=True)
+        beat_seconds * (after - before)
+        for beat_seconds, (before, after) in zip(seconds_per_beat, pairwise(dates), strict=True)
     )
     return list(accumulate(spans, initial=Fraction(0)))
 
@@ -190,17 +191,17 @@ def _add_object(
     prototype = prototype or Prototype()
     streak = bisect_left(dates, timed_object.atom.onset)
     scale = (planned[bisect_left(dates, timed_object.end)] - planned[streak]) / prototype.length
-    if prototype.rescale and scale:
+    if prototype.rescale and scale > 0:  # An object without a slot stays without length.
         scale = min(max(scale, prototype.rescale[0]), prototype.rescale[1])
     lead, length = prototype.pivot * scale, prototype.length * scale
     origin, start, end = (times.add(planned[streak] - lead + offset) for offset in (0, 0, length))
-    placed = _UnsolvedObject(timed_object, prototype, scale, streak, origin, start, end)
+    unsolved = _UnsolvedObject(timed_object, prototype, scale, streak, origin, start, end)
     times.require(origin, start, Fraction(0))
-    times.require(end, origin, length, placed.describe(f"lasts {float(length):.3g} s at most"))
+    times.require(end, origin, length, unsolved.describe(f"lasts {float(length):.3g} s at most"))
     times.require(
-        start, end, -length * _LEAST_LEFT, placed.describe("cannot be cut away altogether")
+        start, end, -length * _LEAST_LEFT, unsolved.describe("cannot be cut away altogether")
     )
-    for limit, later, earlier, usual, words in (
+    for limit, later, earlier, unchanged, words in (
         (prototype.relocate, origin, streak, -lead, "be delayed"),
         (prototype.relocate, streak, origin, lead, "be brought forward"),
         (prototype.truncate_start, start, origin, Fraction(0), "be truncated at its start"),
@@ -208,19 +209,21 @@ def _add_object(
     ):
         if limit is not None:
             times.require(
-                later, earlier, usual + limit, placed.describe(_limit_in_words(words, limit))
+                later, earlier, unchanged + limit, unsolved.describe(_limit_in_words(words, limit))
             )
-    return placed
+    return unsolved
 
 
 def _limit_streaks(
-    placed: list[_UnsolvedObject],
+    unsolved_objects: list[_UnsolvedObject],
     dates: list[Fraction],
     planned: list[Fraction],
     times: ConstrainedTimes,
 ) -> None:
     """Keep the streaks as far apart as planned, or further where an object may break the tempo."""
-    breakable = {unsolved.timed_object.end for unsolved in placed if unsolved.prototype.break_tempo}
+    breakable = {
+        unsolved.timed_object.end for unsolved in unsolved_objects if unsolved.prototype.break_tempo
+    }
     for index, (before, after) in enumerate(pairwise(planned)):
         times.require(index, index + 1, before - after, "the pulse cannot hurry")
         if dates[index + 1] not in breakable:
@@ -232,10 +235,10 @@ def _limit_streaks(
             )
 
 
-def _limit_neighbours(placed: list[_UnsolvedObject], times: ConstrainedTimes) -> None:
+def _limit_neighbours(unsolved_objects: list[_UnsolvedObject], times: ConstrainedTimes) -> None:
     """Limit the overlaps and gaps between neighbours in a sequence. A silence permits any gap."""
     lasting = sorted(
-        (unsolved for unsolved in placed if unsolved.scale),
+        (unsolved for unsolved in unsolved_objects if unsolved.scale > 0),
         key=lambda unsolved: unsolved.timed_object.sequence,
     )
     for left, right in tracked(list(pairwise(lasting))):
