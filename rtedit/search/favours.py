@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rtedit.styles.metre import Metre, ticks
-from rtedit.styles.style import UNIT, Style, prices_of
+from rtedit.styles.style import UNIT, Style, names_places_in, prices_of
 from rtedit.styles.traits import place_of
 
 _LEAST_DISCOUNT = UNIT // 5
@@ -23,9 +23,16 @@ class Favours(NamedTuple):
     """The start, the end and the number of parts of each."""
 
 
-@lru_cache(maxsize=1024)
+_NO_FAVOURS = Favours(frozenset(), frozenset())
+
+
 def favours(style: Style, metre: Metre) -> Favours:
     """Return the places that the style's discounts name in this metre."""
+    return _discounted_places(style, metre) if names_places_in(style, metre) else _NO_FAVOURS
+
+
+@lru_cache(maxsize=1024)
+def _discounted_places(style: Style, metre: Metre) -> Favours:
     points, tuplets = set(), set()
     for trait, price in prices_of(style).items():
         if price and price <= -_LEAST_DISCOUNT and (place := place_of(trait, metre)):

@@ -26,7 +26,7 @@ from rtedit.styles.metre import ticks
 from rtedit.styles.style import Style, automaton_of, prices_of
 from rtedit.styles.traits import Trait, tuplet_count
 from rtedit.terms.automata import Automaton, Avoiding
-from rtedit.terms.group_runner import GroupRunner, RankedForms, RunnerStep
+from rtedit.terms.group_runner import BranchingRunner, GroupRunner, RankedForms, RunnerStep
 from rtedit.terms.term import PRIMES, Term, small_primes_of
 
 _EMPTINESS_STEPS = 3000
@@ -117,7 +117,7 @@ class Forest:
         goal: Vertex[_Label] = Vertex()
         for forms, vertex in ends.items():
             if (cost := runner.final_cost(forms)) is not None:
-                goal.add(cost, None, vertex)
+                goal.add(cost, None, (vertex,))
         return goal
 
     def has_tuplets_for(self, frame: Frame) -> bool:
@@ -160,25 +160,23 @@ class Forest:
             if left not in reached:
                 continue
             proposed = tuplets.get(left, ())
-            notes = edges.notes_from(left).items()
             groups = edges.allowed(proposed) if proposed else ()
             for (forms, cut_from), vertex in reached[left].items():
                 self._spend(runner.effort(forms) * (1 + len(proposed)))
-                for right, (item, dots, price, _) in notes:
-                    if cut_from is not None and _is_needless_cut(edges, cut_from, left, right):
-                        continue
+                before = (vertex,)
+                for right, (item, dots, price, _) in edges.notes_after(cut_from, left):
                     after, cost = runner.leaf(forms, right - left, item.symbol, dots)
                     if after:
                         is_free = self._needless_cuts or right in grid.onsets
                         state = after, None if is_free else left
-                        reached[right][state].add(price + cost, item, vertex)
+                        reached[right][state].add(price + cost, item, before)
                 for item, right, inside, price in groups:
                     if not runner.has_room(forms, item.length):
                         continue
                     for states, inner in self._ways_inside(inside, inner_reach).items():
                         after, cost = runner.group(forms, item.length, states)
                         if after:
-                            reached[right][after, None].add(price + cost, item, vertex, inner)
+                            reached[right][after, None].add(price + cost, item, (vertex, inner))
         return {forms: vertex for (forms, _), vertex in reached[grid.frame.end].items()}
 
     def _ways_inside(self, frame: Frame, reach: int) -> _Ends:
@@ -196,7 +194,7 @@ class Forest:
         grain = gcd(end - start, *(point - start for point in grid.points))
         key = self._automaton, end - start, grain
         if key not in self._runners:
-            self._runners[key] = GroupRunner(*key)
+            self._runners[key] = BranchingRunner(*key)
         return self._runners[key]
 
     def _can_supply(self, grid: FrameGrid) -> bool:
@@ -214,16 +212,6 @@ class Forest:
         self._budget -= steps
         if self._budget < 0:
             raise Exhausted
-
-
-def _is_needless_cut(edges: FrameEdges, start: int, cut: int, end: int) -> bool:
-    """Return whether one note or rest would do as well as the two that meet at the tick `cut`."""
-    from_start = edges.notes_from(start)
-    if (whole := from_start.get(end)) is None:
-        return False
-    if whole.price > from_start[cut].price + edges.notes_from(cut)[end].price:
-        return False
-    return not (whole.hides_a_beat and cut in edges.grid.frame.metre.beats)
 
 
 @lru_cache(maxsize=256)
@@ -252,7 +240,7 @@ def spellings_of(
     """Yield the cost of each way to fill all the frames, and the items of each, cheapest first."""
     goal: Vertex[_Label] = Vertex()
     if all(frame.edges() for frame in frames):
-        goal.add(0, None, *frames)
+        goal.add(0, None, tuple(frames))
     return ((cost, _nest_items(labels)) for cost, labels in cheapest_first(goal))
 
 

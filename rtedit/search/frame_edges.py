@@ -5,7 +5,7 @@ on whether needless cuts are wanted, so all the rounds of a search share them.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -15,9 +15,9 @@ from rtedit.search.favours import favours
 from rtedit.search.grid import FrameGrid
 from rtedit.search.passage import Frame
 from rtedit.search.proposals import Proposal, duplets, favoured_tuplets, last_resorts, proposals
-from rtedit.styles.metre import TICKS, Metre, tuplet_metre
+from rtedit.styles.metre import TICKS, Metre, endless_metre, tuplet_metre
 from rtedit.styles.note_traits import DOTS_BY_LENGTH, note_traits
-from rtedit.styles.style import Style, sum_of_named_prices, total_price
+from rtedit.styles.style import Style, names_places_in, sum_of_named_prices, sum_of_prices
 from rtedit.styles.traits import HIDING_TRAITS
 from rtedit.styles.tuplet_traits import TupletContent, tuplet_traits
 from rtedit.terms.term import TIE
@@ -74,6 +74,10 @@ class FrameEdges:
         self._style, self._reach, self._unit = style, reach, unit
         self._favours = favours(style, frame.metre)
         self.grid = FrameGrid(frame, reach, self._favours.points)
+        metre = frame.metre
+        self._has_like_pulses = not (metre.beats or names_places_in(style, metre))
+        """It is in a tuplet, and a value costs the same in any of its pulses but the first."""
+        self._pricing_metre = endless_metre(metre.pulse) if self._has_like_pulses else metre
         self._notes: dict[int, dict[int, NoteEdge]] = {}
         self._tuplets: dict[Proposal, TupletEdge | None] = {}
 
@@ -97,18 +101,40 @@ class FrameEdges:
             return {}
         return _by_start(self._proposals + last_resorts(self.grid))
 
-    def notes_from(self, start: int) -> dict[int, NoteEdge]:
+    def notes_after(self, start: int | None, cut: int) -> Iterable[tuple[int, NoteEdge]]:
+        """Return the end and the edge of each allowed note or rest that begins at the tick `cut`.
+
+        If its sound or silence goes on from a value that began at `start`, leave out those for
+        which one value from `start` would do as well as the two.
+        """
+        notes = self._notes_from(cut).items()
+        if start is None:
+            return notes
+        uncut = self._notes_from(start)
+        paid = uncut[cut].price
+        return [
+            (end, note)
+            for end, note in notes
+            if (whole := uncut.get(end)) is None
+            or whole.price > paid + note.price
+            or (whole.hides_a_beat and cut in self.grid.frame.metre.beats)
+        ]
+
+    def _notes_from(self, start: int) -> dict[int, NoteEdge]:
         """Return the allowed notes or rests that begin at a point of the grid, by their ends."""
         if (edges := self._notes.get(start)) is None:
             edges = self._notes[start] = {}
-            symbol, held = self.grid.state_at(start)
-            style, grid = self._style, self.grid
-            metre = grid.frame.metre
-            for end in grid.note_ends(start):
-                if end - start in DOTS_BY_LENGTH:
-                    around = grid.surroundings(start, end)
-                    if edge := _note_edge(style, metre, start, end - start, symbol, held, around):
-                        edges[end] = edge
+            style, metre, shares = self._style, self._pricing_metre, self._has_like_pulses
+            for end, symbol, held, is_last, in_a_run, before_a_rest in self.grid.values_from(start):
+                place = start
+                if shares and start - held >= 2 * metre.pulse:
+                    # The sound or silence is priced as if it began in the second pulse.
+                    place = metre.pulse + (start - held) % metre.pulse + held
+                edge = _note_edge(
+                    style, metre, place, end - start, symbol, held, is_last, in_a_run, before_a_rest
+                )
+                if edge:
+                    edges[end] = edge
         return edges
 
     def allowed(self, tuplets: Sequence[Proposal]) -> list[TupletEdge]:
@@ -141,7 +167,7 @@ def _by_start(tuplets: Sequence[Proposal]) -> dict[int, list[Proposal]]:
     return dict(found)
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=4096)
 def _note_edge(
     style: Style,
     metre: Metre,
@@ -149,16 +175,18 @@ def _note_edge(
     length: int,
     symbol: str,
     held: int,
-    around: tuple[bool, bool, bool],
+    is_last: bool,
+    in_a_run: bool,
+    before_a_rest: bool,
 ) -> NoteEdge | None:
     """Return the edge for one value at one place, or None if the style forbids it."""
-    traits = note_traits(metre, start, length, symbol, held, *around)
+    traits = note_traits(metre, start, length, symbol, held, is_last, in_a_run, before_a_rest)
     if (price := sum_of_named_prices(style, traits)) is None:
         return None
     return _shared_note_edge(length, symbol, price, not HIDING_TRAITS.isdisjoint(traits))
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=512)
 def _shared_note_edge(length: int, symbol: str, price: int, hides_a_beat: bool) -> NoteEdge:
     """Return one object for all equal edges, of which a large forest has thousands."""
     return NoteEdge(ForestItem(length, symbol), DOTS_BY_LENGTH[length], price, hides_a_beat)
@@ -178,7 +206,7 @@ class _TupletRatios:
         ]
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=256)
 def _ratios(length: int, parts: int, unit: int) -> _TupletRatios | None:
     """Return the ratios for `parts` in `length` ticks, or None if plain values divide it so."""
     written = Fraction(length, TICKS)
@@ -188,7 +216,7 @@ def _ratios(length: int, parts: int, unit: int) -> _TupletRatios | None:
     return _TupletRatios(ratio) if ratio else None
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=256)
 def _tuplet_price(
     style: Style,
     metre: Metre,
@@ -200,7 +228,7 @@ def _tuplet_price(
 ) -> int | None:
     """Return the lowest price of a tuplet in any of its ratios, or None if all are forbidden."""
     prices = [
-        total_price(style, tuplet_traits(metre, start, end, ratio, depth, content))
+        sum_of_prices(style, tuplet_traits(metre, start, end, ratio, depth, content))
         for ratio in ratios.forms
     ]
     return min((price for price in prices if price is not None), default=None)

@@ -5,17 +5,18 @@ the way from a pulse to an onset. An onset that no halving reaches is a *stray*,
 can write it.
 """
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import chain, pairwise
 from math import gcd
 
 from rtedit.notation.values import LONGA, is_power_of_two, odd_part, power_below
+from rtedit.rhythm.sorted_times import times_in
 from rtedit.search.passage import Frame
 from rtedit.styles.metre import Metre, ticks
-from rtedit.styles.note_traits import needs_a_run
+from rtedit.styles.note_traits import DOTS_BY_LENGTH, needs_a_run
 from rtedit.styles.pattern import Pattern
-from rtedit.terms.term import REST
+from rtedit.terms.term import REST, TIE
 
 _MAX_PULSES = 128
 """A frame with more pulses than this gets no point on each, and no value passes more points."""
@@ -82,8 +83,8 @@ class FrameGrid:
             if self.strays_between(left, right):
                 steps = range(pulse, min(right - left, (_OPEN_PULSES + 1) * pulse), pulse)
                 anchors.update(time for step in steps for time in (left + step, right - step))
-                anchors.update(_between(self.anchors, left, right))
-                points.update(_between(self.points, left, right))
+                anchors.update(times_in(self.anchors, left, right))
+                points.update(times_in(self.points, left, right))
                 continue
             while left < right:
                 left += min(power_below(right - left), _LONGEST_STRIDE)
@@ -92,35 +93,37 @@ class FrameGrid:
         self.anchors, self.points = sorted(anchors), sorted(points)
         self.cells = {cell for cell in self.cells if points.issuperset(cell)}
 
-    def note_ends(self, start: int) -> list[int]:
-        """Return the points that a note or rest from `start` reaches without passing an onset."""
-        # A stray's time is the tick before it, so one at `start` itself is still to come.
-        strays, times = self.strays, self._times
-        stray = bisect_left(strays, start)
-        limit = times[bisect_right(times, start)]
-        if stray < len(strays):
-            limit = min(limit, strays[stray])
-        first = bisect_right(self.points, start)
-        return self.points[first : min(bisect_right(self.points, limit), first + _MAX_PULSES)]
+    def values_from(self, start: int) -> list[tuple[int, str, int, bool, bool, bool]]:
+        """List the single values that lead from `start` to a later point, and pass no onset.
 
-    def state_at(self, time: int) -> tuple[str, int]:
-        """Return the symbol of a note or rest at `time`, and for how long nothing has changed.
-
-        That length is 0 if the sound or silence began where plain values cannot reach.
+        Each is given by its end and by the arguments that follow its length in `note_traits`.
+        `held` is 0 there if the sound or silence began where plain values cannot reach.
         """
-        pattern, _, start, end, _ = self.frame
-        since = self._times[bisect_right(self._times, time) - 1]
-        held = time - since if since in self.onsets else 0
-        return pattern.symbol_at(time - start, end - start), held
+        pattern, metre, origin, limit, _ = self.frame
+        index = bisect_right(self._times, start)
+        since, until = self._times[index - 1], self._times[index]
+        if since == start and start in self.strays:
+            return []  # A stray's time is the tick before it, so this one is still to come.
+        symbol = pattern.symbol_at(start - origin, limit - origin)
+        held = start - since if since in self.onsets else 0
+        # A tie's past counts only if it ends its sound. Without it, more ties share one price.
+        held_if_unfinished = 0 if symbol == TIE else held
+        points, first = self.points, bisect_right(self.points, start)
+        found = []
+        for end in points[first : min(bisect_right(points, until), first + _MAX_PULSES)]:
+            if end - start not in DOTS_BY_LENGTH:
+                continue
+            if end < until:
+                found.append((end, symbol, held_if_unfinished, False, False, False))
+            else:
+                in_a_run = (start, end) in self._runs and needs_a_run(metre, start, end - start)
+                is_last, before_a_rest = end in self.onsets, end in self._rests
+                found.append((end, symbol, held, is_last, in_a_run, before_a_rest))
+        return found
 
-    def surroundings(self, start: int, end: int) -> tuple[bool, bool, bool]:
-        """Return a value's `is_last`, `in_a_run` and `before_a_rest`, for `note_traits`."""
-        in_a_run = (start, end) in self._runs and needs_a_run(self.frame.metre, start, end - start)
-        return end in self.onsets, in_a_run, end in self._rests
-
-    def strays_between(self, start: int, end: int) -> list[int]:
+    def strays_between(self, start: int, end: int) -> Sequence[int]:
         """Return the strays that lie after `start` and before `end`."""
-        return _between(self.strays, start, end)
+        return times_in(self.strays, start, end)
 
     def content(self, start: int, end: int) -> Pattern:
         """Return the pattern of what is heard from `start` to `end`."""
@@ -134,27 +137,28 @@ class FrameGrid:
 
     def _add_onset(self, numerator: int, denominator: int) -> None:
         """Add the onset at `numerator / denominator` ticks, and the cells that lead to it."""
-        common = gcd(numerator, denominator)
-        numerator, denominator = numerator // common, denominator // common
-        time, lowest_bit = numerator // denominator, numerator & -numerator
-        if denominator == 1:
+        time, left_over = divmod(numerator, denominator)
+        if not left_over:
             self.onsets.add(time)
-            self._close_in(time, 2 * lowest_bit)
-        else:
-            # An odd division of a cell as long as `lowest_bit` lands on the onset.
-            self.strays.append(time)
-            self.odd_factors.add(odd_part(denominator))
-            self._close_in(time, lowest_bit)
+            self._close_in(time, 2 * (time & -time))
+            return
+        common = gcd(numerator, denominator)
+        numerator //= common
+        self.strays.append(time)
+        self.odd_factors.add(odd_part(denominator // common))
+        # An odd division of a cell as long as the numerator's lowest bit lands on the onset.
+        self._close_in(time, numerator & -numerator)
 
     def _close_in(self, time: int, finest: int) -> None:
         """Halve the pulse around `time` until it is as small as `finest`, adding each cell."""
         pulse, length = self.frame.metre.pulse, self.frame.metre.length
         # In a tuplet of thousands, the way to an onset begins with runs of pulses.
         size = pulse if length <= pulse * _MAX_PULSES else 1 << (length.bit_length() - 1)
+        smallest = min(finest, pulse)
         while True:
             left = time // size * size
             self.cells.add((left, left + size))
-            if size <= min(finest, pulse):
+            if size <= smallest:
                 return
             size //= 2
 
@@ -164,10 +168,6 @@ class FrameGrid:
         if not step or (end - start) // step > _MAX_PULSES:
             return range(0)
         return range(-(-start // step) * step, end, step)
-
-
-def _between(times: list[int], start: int, end: int) -> list[int]:
-    return times[bisect_left(times, start) : bisect_left(times, end)]
 
 
 def _beats_that_matter(metre: Metre, times: Sequence[int]) -> set[int]:

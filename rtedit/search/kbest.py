@@ -25,7 +25,7 @@ class Vertex(Generic[L]):
         self._edges: list[tuple[int, L, tuple[Vertex[L], ...]]] = []
         self._sorted = False
 
-    def add(self, cost: int, label: L, *tails: "Vertex[L]") -> None:
+    def add(self, cost: int, label: L, tails: tuple["Vertex[L]", ...] = ()) -> None:
         """Add an edge that derives this vertex from `tails`, which must have all their edges."""
         for tail in tails:
             cost += tail.cost
@@ -57,7 +57,7 @@ def cheapest_first(goal: Vertex[L]) -> Iterator[tuple[int, list[L]]]:
     >>> beat, bar = Vertex(), Vertex()
     >>> beat.add(0, "quarter")
     >>> beat.add(2, "tied eighths")
-    >>> bar.add(0, "bar", beat, beat)
+    >>> bar.add(0, "bar", (beat, beat))
     >>> [cost for cost, labels in cheapest_first(bar)]
     [0, 2, 2, 4]
     """

@@ -9,6 +9,7 @@ built.
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 from math import gcd
 from typing import NamedTuple
 
@@ -38,23 +39,48 @@ class NotationOutline(NamedTuple):
     """How often it writes one rhythm in two ways."""
 
 
-class _OfferedNotation(NamedTuple):
-    """A real choice that has been offered, with the `beats` of its grouping.
+class _FinishedNotation:
+    """A written bar with its features. What the test needs of it is found when first asked for.
 
-    `hidden_beats` are those that a syncopation or the like passes over. A cut there shows
-    something.
+    So a search for the first card alone, which compares nothing, never pays for it.
     """
 
-    outline: NotationOutline
-    beats: frozenset[_Time]
-    hidden_beats: frozenset[_Time]
+    def __init__(self, written: WrittenBar, features: Sequence[Feature]) -> None:
+        self._written, self._features = written, features
+
+    @cached_property
+    def outline(self) -> NotationOutline:
+        return _outline_of_bar(self._written, self._features)
+
+    @cached_property
+    def beats(self) -> frozenset[_Time]:
+        """The ends of the beats of its grouping."""
+        bar = self._written.bar
+        scale = bar_scale(bar)
+        return _as_pairs([] if is_open(bar) else [end * scale for end in beat_ends(bar)])
+
+    @cached_property
+    def hidden_beats(self) -> frozenset[_Time]:
+        """The beats that a syncopation or the like passes over. A cut there shows something."""
+        hiding = {
+            feature.onset
+            for feature in self._features
+            if not feature.is_grouping and not HIDING_TRAITS.isdisjoint(feature.traits)
+        }
+        hiders = [note for note in self._written.notes if note.onset in hiding] if hiding else []
+        return frozenset(
+            beat
+            for note in hiders
+            for beat in self.beats
+            if note.onset < Fraction(*beat) < note.end
+        )
 
 
 class RealChoices:
     """The notations that have been offered so far, against which each further one is judged."""
 
     def __init__(self) -> None:
-        self._earlier: dict[Grouping, list[_OfferedNotation]] = defaultdict(list)
+        self._earlier: dict[Grouping, list[_FinishedNotation]] = defaultdict(list)
 
     def is_needless(self, outline: NotationOutline, grouping: Grouping) -> bool:
         """Return whether a notation adds nothing to an earlier one that has its grouping."""
@@ -62,25 +88,14 @@ class RealChoices:
 
     def admit(self, written: WrittenBar, features: Sequence[Feature]) -> bool:
         """Return whether the notation is a real choice, and if so remember it."""
-        outline, grouping = _outline_of_bar(written, features), grouping_of(written.bar)
-        if self.is_needless(outline, grouping):
+        notation, grouping = _FinishedNotation(written, features), grouping_of(written.bar)
+        if self._earlier[grouping] and self.is_needless(notation.outline, grouping):
             return False
-        scale = bar_scale(written.bar)
-        beats = [] if is_open(written.bar) else [end * scale for end in beat_ends(written.bar)]
-        hiding = {
-            feature.onset
-            for feature in features
-            if not feature.is_grouping and not HIDING_TRAITS.isdisjoint(feature.traits)
-        }
-        hiders = [note for note in written.notes if note.onset in hiding] if hiding else []
-        hidden = [beat for note in hiders for beat in beats if note.onset < beat < note.end]
-        self._earlier[grouping].append(
-            _OfferedNotation(outline, _as_pairs(beats), _as_pairs(hidden))
-        )
+        self._earlier[grouping].append(notation)
         return True
 
 
-def _adds_nothing(outline: NotationOutline, choice: _OfferedNotation) -> bool:
+def _adds_nothing(outline: NotationOutline, choice: _FinishedNotation) -> bool:
     """Return whether a notation is only a less consistent or more finely cut `choice`."""
     earlier = choice.outline
     if outline.inconsistencies > earlier.inconsistencies:

@@ -13,7 +13,7 @@ from math import lcm
 from typing import NamedTuple, Self
 
 from rtedit._errors import RteditError
-from rtedit.notation.bar_time import bar_scale
+from rtedit.notation.bar_time import bar_scale, has_sections
 from rtedit.notation.notate import notate
 from rtedit.notation.sections import Section, sections_of
 from rtedit.notation.spanning import TupletFragment, fragments_in, with_link_levels
@@ -246,6 +246,9 @@ class Passage:
 
     def frame_in(self, grouping: Grouping) -> Frame:
         """Return the frame that the passage would have if its bar were grouped in this way."""
+        if not (self.path or self.fragments or has_sections(self.bar)):
+            metre, first, last = metre_of(self.bar, grouping)
+            return Frame(self.pattern, metre, first, last, 0)
         start, end = self.span
         section = next((section for section in sections_of(self.bar) if start < section.end), None)
         return self.frame_between(start, end, grouping, section)
@@ -316,7 +319,7 @@ class Passage:
     @cached_property
     def own_spelling(self) -> tuple[Node, ...]:
         """The nodes without their sounds, and with rests for the ties that prolong a silence."""
-        bare = [_bare_leaf(SYMBOL_OF_LEAF[type(leaf)], leaf.weight) for leaf in self._leaves]
+        bare = [bare_leaf(SYMBOL_OF_LEAF[type(leaf)], leaf.weight) for leaf in self._leaves]
         return _with_leaves_in_place(self.nodes, iter(bare))
 
     def respelled(self, nodes: Sequence[Node], grouping: Grouping | None = None) -> Bar:
@@ -434,7 +437,8 @@ def _with_leaves_in_place(nodes: Sequence[Node], leaves: Iterator[Leaf]) -> tupl
 
 
 @lru_cache(maxsize=256, typed=True)
-def _bare_leaf(symbol: str, weight: Weight) -> Leaf:
+def bare_leaf(symbol: str, weight: Weight) -> Leaf:
+    """Return a note, a tie or a rest with no content. Shared leaves make trees quick to compare."""
     return LEAF_OF_SYMBOL[symbol](weight)
 
 

@@ -50,6 +50,8 @@ class TreePricer:
         """
         self._passage = passage
         self._style = style
+        self._own: PricedTree | None = None
+        self._against: dict[Grouping, int | None] = {}
         self._looks: dict[Hashable, int] = {}
         self._by_look: dict[tuple[int, Grouping], tuple[list[Feature], int | None]] = {}
 
@@ -62,7 +64,10 @@ class TreePricer:
         would lose the value of a tremolo or a tuplet over a barline.
         """
         checkpoint()
-        passage = self._passage
+        passage, own = self._passage, self._own
+        # The search often finds the very tree that the composer wrote.
+        if own and not self.is_excused and (nodes, grouping) == (own.nodes, own.grouping):
+            return own
         try:
             bar = passage.respelled(nodes, grouping)
         except RteditError:
@@ -77,7 +82,10 @@ class TreePricer:
         look = self._looks.setdefault(written.look(), len(self._looks))
         features, prices = self._priced_features(written, look)
         cost = None if prices is None else self._total(written, grouping, prices, is_own=is_own)
-        return PricedTree(nodes, grouping, written, features, cost, look)
+        tree = PricedTree(nodes, grouping, written, features, cost, look)
+        if is_own:
+            self._own = tree
+        return tree
 
     def _priced_features(self, written: WrittenBar, look: int) -> tuple[list[Feature], int | None]:
         """Return a bar's features and their cost, which bars of one look and grouping share."""
@@ -93,8 +101,10 @@ class TreePricer:
     ) -> int | None:
         """Add what speaks against the grouping, and what the tree rules charge, to `prices`."""
         passage, style = self._passage, self._style
-        against = () if passage.path else traits_against(grouping, passage.bar, passage.hints)
-        if (context := total_price(style, against)) is None:
+        if grouping not in self._against:
+            against = () if passage.path else traits_against(grouping, passage.bar, passage.hints)
+            self._against[grouping] = total_price(style, against)
+        if (context := self._against[grouping]) is None:
             return None
         rules = tree_cost(written, style)
         if self.is_excused:

@@ -8,7 +8,6 @@ At `reach` 0 a tuplet must land on onsets or fill a span of the metre. Each furt
 keeps more, and at last adds tuplets that nothing in the rhythm calls for.
 """
 
-from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
 from itertools import accumulate, pairwise
@@ -39,50 +38,48 @@ class Proposal(NamedTuple):
     content: Pattern
 
 
-class _Division(NamedTuple):
-    """How well a number of `parts` suits the onsets inside a span."""
+_Division = tuple[int, int, int]
+"""How well a number of parts suits the onsets inside a span: the parts, landed and burden.
 
-    parts: int
-    is_doubtful: bool
-    landed: int
-    """How many of the onsets fall where a part begins."""
-    burden: int
-    """The awkwardness that the onsets still have inside it, plus a price for its number."""
+`landed` says how many of the onsets fall where a part begins. The burden is the awkwardness that
+the onsets still have inside the tuplet, plus a price for its number.
+"""
+
+_Candidate = tuple[float, int, int, int]
+"""A doubtful tuplet: what it gains for each onset, and then its start, end and parts."""
 
 
 def proposals(grid: FrameGrid, reach: int) -> list[Proposal]:
     """Return the sure tuplets of a frame, and then the most promising of the doubtful ones."""
     pattern, metre, origin, limit, _ = grid.frame
     sure: list[Proposal] = []
-    doubtful: list[tuple[float, Proposal]] = []
-    awkwardness_before = _running_awkwardness(grid)
-    for start, end in sorted(_spans(grid, reach)):
-        is_needed = bool(grid.strays_between(start, end))
+    doubtful: list[_Candidate] = []
+    awkwardness_before = _running_awkwardness(grid) if grid.strays else []
+    for start, end in _spans(grid, reach):
+        is_needed = bool(grid.strays and grid.strays_between(start, end))
         if not is_needed and (metre.is_open or (reach < 2 and is_power_of_two(end - start))):
             continue
-        content = grid.content(start, end)
         is_metrical = grid.is_metrical(start, end)
         is_roomy = is_metrical and end - start >= metre.pulse >> max(reach - 2, 0)
         uncalled_for = _UNCALLED_FOR[reach] if is_roomy else ()
         # From this reach on, it is enough to land on one onset or to fill a span of the metre.
         is_lenient = reach >= (1 if is_needed else 2)
-        # The most that a tuplet can gain: its onsets' awkwardness, and a bonus for good edges.
-        first, last = pattern.indices_between(start - origin, end - origin, limit - origin)
-        at_stake = awkwardness_before[last] - awkwardness_before[first]
-        at_stake += (is_metrical, start in grid.onsets, end in grid.onsets).count(True)
-        for parts, is_doubtful, landed, burden in _divisions(
-            content.onsets, content.total, uncalled_for
-        ):
-            if is_doubtful:
-                if is_needed:
-                    gain_per_onset = (at_stake - burden) / len(content.onsets)
-                    doubtful.append((gain_per_onset, Proposal(start, end, parts, content)))
-            elif (
+        onsets, total = pattern.onsets_between(start - origin, end - origin, limit - origin)
+        fitting, others = _divisions(onsets, total, uncalled_for)
+        for parts, landed, _ in fitting:
+            if (
                 2 * landed >= parts - 1
                 or (is_metrical and is_needed)
                 or (is_lenient and (landed or is_metrical))
             ):
-                sure.append(Proposal(start, end, parts, content))
+                sure.append(Proposal(start, end, parts, grid.content(start, end)))
+        if is_needed:
+            # The most that a tuplet can gain: its onsets' awkwardness, and a bonus for good edges.
+            first, last = pattern.indices_between(start - origin, end - origin, limit - origin)
+            at_stake = awkwardness_before[last] - awkwardness_before[first]
+            at_stake += (is_metrical, start in grid.onsets, end in grid.onsets).count(True)
+            for parts, _, burden in others:
+                doubtful.append(((at_stake - burden) / len(onsets), start, end, parts))
     return sure + _most_promising(grid, doubtful, 2 + reach)
 
 
@@ -129,8 +126,8 @@ def last_resorts(grid: FrameGrid) -> list[Proposal]:
     return found
 
 
-def _spans(grid: FrameGrid, reach: int) -> set[tuple[int, int]]:
-    """Return the start and the end of each span over which a tuplet is considered."""
+def _spans(grid: FrameGrid, reach: int) -> list[tuple[int, int]]:
+    """Return the start and the end of each span over which a tuplet is considered, in order."""
     spans = set(grid.cells)
     if grid.strays or reach:
         for index, start in enumerate(grid.anchors):
@@ -138,31 +135,36 @@ def _spans(grid: FrameGrid, reach: int) -> set[tuple[int, int]]:
             spans.update([(start, end) for end in ends])
     if reach:
         spans.update(pairwise(grid.points))
-    return spans
+    return sorted(spans)
 
 
 @lru_cache(maxsize=1024)
 def _divisions(
     onsets: tuple[int, ...], total: int, uncalled_for: tuple[int, ...]
-) -> tuple[_Division, ...]:
+) -> tuple[tuple[_Division, ...], tuple[_Division, ...]]:
     """Judge each number that lands on one of the onsets or is a step towards it, and some more.
 
-    The `onsets` are out of `total`, and the first of them is the start of the span.
+    The `onsets` are out of `total`, and the first of them is the start of the span. Return the
+    divisions that may be sure, and then the doubtful ones.
     """
-    denominators = Counter([total // gcd(onset, total) for onset in onsets[1:]])
-    odd = {odd_part(number) for number in (*denominators, total)}
-    primes = {prime for number in odd for prime in small_primes_of(number)}
-    found = []
+    denominators = [total // gcd(onset, total) for onset in onsets[1:]]
+    counts = [(denominator, denominators.count(denominator)) for denominator in set(denominators)]
+    needed = odd_part(total)
+    odd = {needed, *[odd_part(denominator) for denominator, _ in counts]}
+    # Each denominator divides the total, so it has no other primes.
+    primes = small_primes_of(needed)
+    fitting: list[_Division] = []
+    doubtful: list[_Division] = []
     for parts in sorted({*odd, *primes, 4, *uncalled_for} - {1}):
-        is_doubtful = parts % odd_part(total) != 0 or parts > _LARGEST_EVERYDAY_TUPLET
         landed, burden = 0, 3 * parts.bit_length()
-        for denominator, count in denominators.items():
+        for denominator, count in counts:
             left_over = denominator // gcd(denominator, parts)
             burden += count * _awkwardness(left_over)
             if left_over == 1:
                 landed += count
-        found.append(_Division(parts, is_doubtful, landed, burden))
-    return tuple(found)
+        is_doubtful = parts % needed != 0 or parts > _LARGEST_EVERYDAY_TUPLET
+        (doubtful if is_doubtful else fitting).append((parts, landed, burden))
+    return tuple(fitting), tuple(doubtful)
 
 
 def _running_awkwardness(grid: FrameGrid) -> list[int]:
@@ -179,16 +181,14 @@ def _awkwardness(denominator: int) -> int:
     return denominator.bit_length() + odd_part(denominator).bit_length()
 
 
-def _most_promising(
-    grid: FrameGrid, doubtful: list[tuple[float, Proposal]], per_onset: int
-) -> list[Proposal]:
+def _most_promising(grid: FrameGrid, doubtful: list[_Candidate], per_onset: int) -> list[Proposal]:
     """Take tuplets by their gain, each while most of its strays have under `per_onset` already."""
     room = dict.fromkeys(grid.strays, per_onset)
     kept = []
-    for _, proposal in sorted(doubtful, key=itemgetter(0), reverse=True):
-        covered = grid.strays_between(proposal.start, proposal.end)
+    for _, start, end, parts in sorted(doubtful, key=itemgetter(0), reverse=True):
+        covered = grid.strays_between(start, end)
         if 2 * len([stray for stray in covered if room[stray] > 0]) > len(covered):
-            kept.append(proposal)
+            kept.append(Proposal(start, end, parts, grid.content(start, end)))
             for stray in covered:
                 room[stray] -= 1
     return kept

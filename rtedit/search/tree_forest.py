@@ -83,7 +83,7 @@ class TreeForest:
         goal: Vertex[str] = Vertex()
         for (run, state), vertex in self._node(self._root, None).items():
             if not run and is_wanted(state):
-                goal.add(0, "", vertex)
+                goal.add(0, "", (vertex,))
         return (_term_of_labels(labels) for _, labels in cheapest_first(goal))
 
     def _node(self, span: _NodeSpan, run: _JoinRun | None) -> _Ends:
@@ -118,7 +118,7 @@ class TreeForest:
         """Add an edge to `ends` for each state that a finished node can take."""
         if progress is not None:
             for state, cost in self._automaton.close(progress).items():
-                ends[run, state].add(cost, symbol, *tails)
+                ends[run, state].add(cost, symbol, tails)
 
     def _children(
         self, span: _NodeSpan, prime: int, opened: Progress, run: _JoinRun | None
@@ -132,7 +132,7 @@ class TreeForest:
                 for (leaving, state), child in self._node(own, between).items():
                     checkpoint()
                     if (after := self._automaton.step(progress, state)) is not None:
-                        ends[leaving, after].add(0, "", before, child)
+                        ends[leaving, after].add(0, "", (before, child))
         return ends
 
     def _leaves(self, span: _NodeSpan) -> Sequence[str]:

@@ -17,8 +17,8 @@ from rtedit.notation.bar_writer import set_apart
 from rtedit.notation.ratios import tuplet_for_division
 from rtedit.rhythm.tree import Group, Node
 from rtedit.search.frame_edges import ForestItem
+from rtedit.search.passage import bare_leaf
 from rtedit.styles.metre import QUARTER, TICKS, Metre
-from rtedit.terms.conversion import LEAF_OF_SYMBOL
 from rtedit.terms.term import REST
 
 _Items = tuple[ForestItem, ...]
@@ -57,14 +57,14 @@ def build_nodes(plans: Sequence[NodePlan]) -> tuple[Node, ...]:
     return tuple(map(_build_node, plans))
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=256)
 def _build_node(plan: NodePlan) -> Node:
     weight, symbol, children, ratio, is_set_apart = plan
     node: Node
     if children:
         node = Group(weight, build_nodes(children), ratio=ratio)
     else:
-        node = LEAF_OF_SYMBOL[symbol](weight)
+        node = bare_leaf(symbol, weight)
     return set_apart(node) if is_set_apart else node
 
 
@@ -131,7 +131,7 @@ def plan_tree(
     return plans
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=256)
 def _plan_row(
     items: _Items, metre: Metre, start: int, unit: int, depth: GroupDepth, in_tuplets: GroupDepth
 ) -> tuple[NodePlan, ...]:

@@ -33,7 +33,8 @@ _LinkedTuplets = Mapping[tuple[int, int], TupletFragment]
 """A bar's fragments of tuplets over barlines, by the index of their first note and their depth."""
 
 _BARLINE = Fraction(0)
-_cached_note_traits = lru_cache(maxsize=4096)(note_traits)
+_cached_note_traits = lru_cache(maxsize=2048)(note_traits)
+_cached_tuplet_traits = lru_cache(maxsize=256)(tuplet_traits)
 
 
 class Feature(NamedTuple):
@@ -191,7 +192,7 @@ class _FeatureFinder:
         else:
             pattern, is_tied_on = self._pattern(first, last), self._notes[last].tied_to
             content = TupletContent.of(pattern, metre, time, time + length, is_tied_on)
-            traits = tuplet_traits(metre, time, time + length, ratio, depth, content)
+            traits = _cached_tuplet_traits(metre, time, time + length, ratio, depth, content)
             inner_metre, inner_time = tuplet_metre(ratio), 0
         self.features.append(Feature(self._notes[first].onset, depth, traits))
         self._add_row(first, last + 1, inner_metre, inner_time, depth + 1)

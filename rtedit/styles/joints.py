@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from rtedit.styles.metre import EIGHTH, QUARTER, Metre, MetricLevel
 from rtedit.styles.slots import Slot
-from rtedit.styles.style import Style, total_price
+from rtedit.styles.style import Style, sum_of_named_prices
 from rtedit.styles.traits import Trait, place_name
 
 _MOST_EVEN_NOTES = 4
@@ -49,7 +49,7 @@ class Joint(NamedTuple):
 
     def traits_with(self, beams: int) -> tuple[str, ...]:
         """Return the traits that the joint has if so many beams pass it."""
-        return _joint_traits(self.metre, self.time, beams, self.possible, self.around)
+        return _cached_joint_traits(self.metre, self.time, beams, self.possible, self.around)
 
 
 class PricedBeams(NamedTuple):
@@ -69,13 +69,13 @@ def cheapest_beams(joint: Joint, style: Style) -> PricedBeams:
     return _cheapest_beams(style, metre, time, beams, possible, around)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1024)
 def _cheapest_beams(
     style: Style, metre: Metre, time: int, present: int, possible: int, around: Neighbourhood
 ) -> PricedBeams:
     best = None
     for beams in (present, *range(possible, -1, -1)):
-        price = total_price(style, _joint_traits(metre, time, beams, possible, around))
+        price = sum_of_named_prices(style, _joint_traits(metre, time, beams, possible, around))
         if price is not None and (best is None or price < best.price):
             best = PricedBeams(beams, price)
     return best or PricedBeams(present, 0)
@@ -123,7 +123,6 @@ def _width(metre: Metre, time: int) -> int:
     return min(time & -time, QUARTER, metre.pulse)
 
 
-@lru_cache(maxsize=4096)
 def _joint_traits(
     metre: Metre, time: int, beams: int, possible: int, around: Neighbourhood
 ) -> tuple[str, ...]:
@@ -133,6 +132,9 @@ def _joint_traits(
         holds = _traits_if_broken(metre, time, around)
     placed = f"{beams} {'beam' if beams == 1 else 'beams'}{place_name(metre, time)}"
     return (placed, *(trait for trait in holds if holds[trait]))
+
+
+_cached_joint_traits = lru_cache(maxsize=1024)(_joint_traits)
 
 
 def _traits_if_beamed(metre: Metre, time: int, around: Neighbourhood) -> dict[Trait, bool]:

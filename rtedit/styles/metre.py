@@ -128,7 +128,7 @@ class Metre:
             step //= 2
         return point
 
-    @lru_cache(maxsize=4096)  # noqa: B019 (the cache is bounded, and a metre is small)
+    @lru_cache(maxsize=1024)  # noqa: B019 (the cache is bounded, and a metre is small)
     def placement(self, start: int, end: int) -> tuple[int, int, int]:
         """Return a key shared by spans that are as long, begin alike in a beat and hide as much."""
         beat = self.beats[self.beat_number(start) - 1] if self.beats else start - start % self.pulse
@@ -244,6 +244,12 @@ def _signature_metre(signature: Signature, grouping: Grouping, end: int) -> Metr
         compound=any(count > common for count in full),
         groups=tuple(unit * count for count in accumulate(grouping, initial=0) if has_groups),
     )
+
+
+@lru_cache(maxsize=64)
+def endless_metre(pulse: int) -> Metre:
+    """Return a metre that stands for all tuplets of this pulse. Having no end, its length is 0."""
+    return Metre("a tuplet", 0, pulse, (), False)
 
 
 @lru_cache(maxsize=1024)

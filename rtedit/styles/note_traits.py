@@ -22,11 +22,10 @@ _VALUE_NAMES = {4: "longa", 2: "breve", 1: "whole", 0.5: "half", 0.25: "quarter"
 _DOTTED = ("", "dotted ", "double-dotted ")
 
 
-@lru_cache(maxsize=2048)
 def needs_a_run(metre: Metre, start: int, length: int) -> bool:
     """Return whether a note lies evenly across a beat that only a run of syncopations may hide."""
     end = start + length
-    if term := metre.term_around(start, end):
+    if metre.terms and (term := metre.term_around(start, end)):
         return needs_a_run(term.metre, start - term.start, length)
     return (
         is_power_of_two(length)

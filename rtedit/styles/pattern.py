@@ -51,16 +51,20 @@ class Pattern(NamedTuple):
         rounded_down, rounded_up = start * total // scale, -(-end * total // scale)
         return bisect_right(onsets, rounded_down), bisect_left(onsets, rounded_up)
 
+    def onsets_between(self, start: int, end: int, scale: int) -> tuple[tuple[int, ...], int]:
+        """Return the `onsets` and the `total` of the part from `start / scale` to `end / scale`."""
+        onsets, _, total = self
+        first, last = self.indices_between(start, end, scale)
+        origin, length = start * total, (end - start) * total
+        inside = [onset * scale - origin for onset in onsets[first:last]]
+        common = gcd(length, *inside)
+        return (0, *[onset // common for onset in inside]), length // common
+
     def between(self, start: int, end: int, scale: int) -> "Pattern":
         """Return the part from `start / scale` to `end / scale`, as a pattern of its own."""
-        onsets, symbols, total = self
         first, last = self.indices_between(start, end, scale)
-        origin = start * total
-        return Pattern.in_lowest_terms(
-            [0] + [onset * scale - origin for onset in onsets[first:last]],
-            (self.symbol_at(start, scale), *symbols[first:last]),
-            (end - start) * total,
-        )
+        onsets, total = self.onsets_between(start, end, scale)
+        return Pattern(onsets, (self.symbol_at(start, scale), *self.symbols[first:last]), total)
 
     def sounds_in_runs(self) -> set[int]:
         """Return the indices of the sounds that last as long as a sound next to them."""

@@ -13,7 +13,8 @@ from typing import NamedTuple, Protocol
 from rtedit.rhythm.parts import StyleText
 from rtedit.rhythm.signature import Signature
 from rtedit.styles.files import BUILT_IN
-from rtedit.styles.traits import Trait, tuplet_count
+from rtedit.styles.metre import Metre
+from rtedit.styles.traits import Trait, metre_named, tuplet_count
 from rtedit.terms.automata import Automaton
 
 UNIT = 10**6
@@ -103,14 +104,31 @@ def price_of(style: Style, trait: str) -> int | None:
     return style._prices.get(_priced_as(style, trait), 0)
 
 
-@lru_cache(maxsize=4096)
+def names_places_in(style: Style, metre: Metre) -> bool:
+    """Return whether some price of the style is for one place in this metre."""
+    return metre.name in _metres_named(style)
+
+
+@lru_cache(maxsize=16)
+def _metres_named(style: Style) -> frozenset[str | None]:
+    return frozenset(map(metre_named, style._prices))
+
+
+@lru_cache(maxsize=2048)
 def total_price(style: Style, traits: tuple[str, ...]) -> int | None:
+    """Return the `sum_of_prices` of traits that are likely to come together again."""
+    return sum_of_prices(style, traits)
+
+
+def sum_of_prices(style: Style, traits: Iterable[str]) -> int | None:
     """Return the price of all the traits together, or None if one is forbidden."""
-    return sum_of_named_prices(style, [_priced_as(style, trait) for trait in traits])
+    prices = style._prices
+    named = [trait if trait in prices else _priced_as(style, trait) for trait in traits]
+    return sum_of_named_prices(style, named)
 
 
 def sum_of_named_prices(style: Style, traits: Iterable[str]) -> int | None:
-    """Return the `total_price` of traits among which is no tuplet's number, with no cache."""
+    """Return the `sum_of_prices` of traits among which is no tuplet's number."""
     prices, total = style._prices, 0
     for trait in traits:
         if (price := prices.get(trait, 0)) is None:

@@ -167,6 +167,12 @@ def place_of(trait: str, metre: Metre) -> TraitPlace | None:
     )
 
 
+def metre_named(trait: str) -> str | None:
+    """Return "4/4" for `tie at 1/2 in 4/4`, and None for a trait that has no place."""
+    match = _PLACED.fullmatch(trait)
+    return match["metre"] if match else None
+
+
 @lru_cache(maxsize=256)
 def grouping_traits(signature: Signature, grouping: Grouping) -> tuple[str, ...]:
     """Return the traits of a bar that is counted in this way.
@@ -202,7 +208,12 @@ def tuplet_count(trait: str) -> int | None:
     return int(number) if number.isdecimal() else None
 
 
-@lru_cache(maxsize=4096)
 def place_name(metre: Metre, time: int) -> str:
     """Return the words that put a trait at the tick `time`, such as " at 1/4 in 3/4"."""
-    return f" at {Fraction(time, TICKS)} in {metre.name}"
+    return f" at {time_name(time)} in {metre.name}"
+
+
+@lru_cache(maxsize=1024)
+def time_name(time: int) -> str:
+    """Write so many ticks as a fraction of a whole note, such as "3/8"."""
+    return str(Fraction(time, TICKS))

@@ -4,17 +4,15 @@ The search's forest and a written bar both come here with the pattern of the tup
 they cannot disagree about it.
 """
 
-from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple
 
 from rtedit.notation.ratios import Ratio
 from rtedit.notation.spanning import TupletFragment
 from rtedit.notation.values import is_power_of_two, odd_part
-from rtedit.styles.metre import TICKS, Metre
+from rtedit.styles.metre import Metre
 from rtedit.styles.note_traits import placing_of
 from rtedit.styles.pattern import Pattern
-from rtedit.styles.traits import Trait, place_name, tuplet_of
+from rtedit.styles.traits import Trait, place_name, time_name, tuplet_of
 from rtedit.terms.term import NOTE, TIE
 
 _MOST_PLAIN_PARTS = 12
@@ -59,7 +57,6 @@ class TupletContent(NamedTuple):
         )
 
 
-@lru_cache(maxsize=2048)
 def tuplet_traits(
     metre: Metre, start: int, end: int, ratio: Ratio, depth: int, content: TupletContent
 ) -> tuple[str, ...]:
@@ -78,7 +75,7 @@ def tuplet_traits(
         return tuplet_traits(
             term.metre, start - term.start, end - term.start, ratio, depth, content
         )
-    placed = f"tuplet of {ratio.actual} over {Fraction(end - start, TICKS)}"
+    placed = f"tuplet of {ratio.actual} over {time_name(end - start)}"
     placed += place_name(metre, start)
     if metre.is_open:
         return (placed, *_traits_in_open_metre(ratio, depth, content))

@@ -14,7 +14,7 @@ the automaton.
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from rtedit._progress import checkpoint
 from rtedit.terms.automata import Automaton, Progress, State, cheapest
@@ -40,21 +40,17 @@ _BARS = ("", "'")
 
 _Costs = dict[int, int]
 """The lowest cost of each spine, by its number."""
+_Moves = tuple[tuple[int, int], ...]
+"""The spines that can follow one spine, each by its number and with the cost of getting there."""
 
+_Spine = tuple[int, int, int | None, Progress, int]
+"""The open nodes of a form: its position, size, outer spine, progress and children left.
 
-class _Spine(NamedTuple):
-    """The open nodes of a form that has come as far as `position`. Its next node lasts `size`.
-
-    `progress` and `children_left` are those of the innermost open node. `outer` is the number of
-    the spine at which that node was opened, or None if no node is open. That is so before the root,
-    and after it: then no children are left, and `progress` is the root's state.
-    """
-
-    position: int
-    size: int
-    outer: int | None
-    progress: Progress
-    children_left: int
+The form has come as far as the position, and its next node lasts the size. The last two fields are
+those of the innermost open node. The outer spine is the number of the one at which that node was
+opened, or None if no node is open. That is so before the root, and after it: then no children are
+left, and the progress is the root's state. It is a plain tuple because a search makes thousands.
+"""
 
 
 def _either_barring(start: int, size: int, arity: int) -> tuple[str, ...]:
@@ -64,8 +60,7 @@ def _either_barring(start: int, size: int, arity: int) -> tuple[str, ...]:
 class GroupRunner:
     """The run of an automaton over a group that lasts `size`.
 
-    The group's children begin on multiples of `grain`. Each move from one spine to the next is
-    worked out once, so a runner is worth keeping for other groups of the same size.
+    The group's children begin on multiples of `grain`.
 
     >>> from rtedit.terms.automata import Avoiding
     >>> from rtedit.terms.term import parse_shape
@@ -81,12 +76,11 @@ class GroupRunner:
         self._automaton = automaton
         self._grain = grain
         self._barring = barring
-        self._spines = [_Spine(0, size, None, None, 1)]
+        self._spines: list[_Spine] = [(0, size, None, None, 1)]
         self._sizes = [size]
         self._numbers: dict[_Spine, int] = {}
-        self._openings: dict[int, list[int]] = {}
-        self._moves: dict[RankedForms, dict[int, list[tuple[int, int]]]] = defaultdict(dict)
-        self._steps: dict[tuple[RankedForms, int, RankedForms, int], RunnerStep] = {}
+        self._openings: dict[int, tuple[int, ...]] = {}
+        self._moves: dict[RankedForms, dict[int, _Moves]] = defaultdict(dict)
 
     def begin(self, skipped: int = 0) -> RankedForms:
         """Return the forms at the start, or after so much time whose content is not in question."""
@@ -109,7 +103,7 @@ class GroupRunner:
 
     def states(self, forms: RankedForms) -> RankedForms:
         """Return the states of a group that has been run to its end."""
-        return frozenset((self._spines[number].progress, cost) for number, cost in forms)
+        return frozenset((self._state(number), cost) for number, cost in forms)
 
     def effort(self, forms: RankedForms) -> int:
         """Return about how much work a step from here is, where one with no automaton is 1."""
@@ -119,39 +113,45 @@ class GroupRunner:
         """Return the cost of the best accepted form, or None. One in mid-group may yet pass."""
         return min((cost for number, cost in forms if self._may_accept(number)), default=None)
 
+    def _state(self, number: int) -> State:
+        _, _, _, state, _ = self._spines[number]
+        return state
+
     def _may_accept(self, number: int) -> bool:
         _, _, _, state, children_left = self._spines[number]
         return children_left > 0 or state is _UNKNOWN or self._automaton.is_final(state)
 
     def _step(self, forms: RankedForms, length: int, states: RankedForms, dots: int) -> RunnerStep:
-        key = forms, length, states, dots
-        if key not in self._steps:
-            before = dict(forms)
-            after = self._run(before, length, _leaf_states(self._automaton, JOIN), states)
-            # The last dot is the shortest part, and each part before it is twice as long.
-            parts = [length // (2 ** (dots + 1) - 1) << power for power in range(dots + 1)]
-            if dots and sum(parts) == length:
-                for first, *others in (parts, parts[::-1]):
-                    dotted = self._place(before, first, states)
-                    for part in others:
-                        dotted = self._place(dotted, part, _leaf_states(self._automaton, DOT))
-                    _keep_cheapest(after, dotted.items(), 0)
-            self._steps[key] = _as_step(after)
-        return self._steps[key]
+        return _as_step(self._after_child(dict(forms), length, states, dots))
+
+    def _after_child(self, before: _Costs, length: int, states: RankedForms, dots: int) -> _Costs:
+        """Go on by a child that is written as a run of `o`, or else with its dots."""
+        after = self._run(before, length, _leaf_states(self._automaton, JOIN), states)
+        # The last dot is the shortest part, and each part before it is twice as long.
+        shortest, left_over = divmod(length, 2 ** (dots + 1) - 1)
+        if dots and not left_over:
+            parts = [shortest << power for power in range(dots + 1)]
+            for first, *others in (parts, parts[::-1]):
+                dotted = self._place(before, first, states)
+                for part in others:
+                    dotted = self._place(dotted, part, _leaf_states(self._automaton, DOT))
+                _keep_cheapest(after, dotted.items(), 0)
+        return after
 
     def _run(self, costs: _Costs, length: int, joins: RankedForms, states: RankedForms) -> _Costs:
         """Fill `length` with cousins as large as fit: `joins`, and then one of `states`."""
         by_size: dict[int, _Costs] = defaultdict(dict)
-        waiting = list(costs.items())
-        while waiting:
-            number, cost = waiting.pop()
-            if length % self._sizes[number]:
-                waiting += [(inner, cost) for inner in self._open(number)]
-            else:
-                _keep_cheapest(by_size[self._sizes[number]], [(number, 0)], cost)
+        for first, cost in costs.items():
+            waiting = [first]
+            while waiting:
+                number = waiting.pop()
+                if length % self._sizes[number]:
+                    waiting += self._open(number)
+                else:
+                    _keep_cheapest(by_size[self._sizes[number]], [(number, 0)], cost)
         found: _Costs = {}
         for size, own in by_size.items():
-            joined = self._join(own, length - size, size, joins)
+            joined = self._join(own, length - size, size, joins) if size < length else own
             _keep_cheapest(found, self._place(joined, size, states).items(), 0)
         return found
 
@@ -175,59 +175,86 @@ class GroupRunner:
 
     def _descend(self, costs: _Costs, longest: int, unit: int) -> list[tuple[int, int]]:
         """Open nodes in every way until the next is a multiple of `unit` and at most `longest`."""
-        sizes, found, waiting = self._sizes, [], list(costs.items())
-        while waiting:
-            number, cost = waiting.pop()
-            if sizes[number] % unit:
-                continue
-            if sizes[number] <= longest:
-                found.append((number, cost))
-            else:
-                waiting += [(inner, cost) for inner in self._open(number)]
+        sizes, found = self._sizes, []
+        for first, cost in costs.items():
+            waiting = [first]
+            while waiting:
+                number = waiting.pop()
+                if sizes[number] % unit:
+                    continue
+                if sizes[number] <= longest:
+                    found.append((number, cost))
+                else:
+                    waiting += self._open(number)
         return found
 
-    def _open(self, number: int) -> list[int]:
+    def _open(self, number: int) -> tuple[int, ...]:
         """Return the spines in which the next node is divided, by each prime that fits."""
         if (opened := self._openings.get(number)) is None:
-            position, size, *_ = self._spines[number]
-            opened = self._openings[number] = [
-                self._number(_Spine(position, size // prime, number, progress, prime))
+            position, size, _, _, _ = self._spines[number]
+            opened = self._openings[number] = tuple(
+                self._number((position, size // prime, number, progress, prime))
                 for prime in small_primes_of(size // self._grain)
                 for progress in _begun(self._automaton, prime, self._barring(position, size, prime))
-            ]
+            )
         return opened
 
-    def _advance(self, number: int, states: RankedForms) -> list[tuple[int, int]]:
+    def _advance(self, number: int, states: RankedForms) -> _Moves:
         """Return the spines and costs that follow if the next node can reach these `states`."""
         moves = self._moves[states]
         if (found := moves.get(number)) is None:
             costs: _Costs = {}
             for state, cost in states:
                 _keep_cheapest(costs, self._ascend(number, state), cost)
-            found = moves[number] = list(costs.items())
+            found = moves[number] = tuple(costs.items())
         return found
 
-    def _ascend(self, number: int, state: State) -> list[tuple[int, int]]:
+    def _ascend(self, number: int, state: State) -> _Moves:
         """Give a state to the innermost open node, and close the nodes that this completes."""
         position, size, outer, progress, children_left = self._spines[number]
         if outer is None:
-            return [(self._number(_Spine(position + size, size, None, state, 0)), 0)]
+            return ((self._number((position + size, size, None, state, 0)), 0),)
         is_unknown = progress is _UNKNOWN or state is _UNKNOWN
         progress = _UNKNOWN if is_unknown else _stepped(self._automaton, progress, state)
         if progress is None:
-            return []
+            return ()
         if children_left > 1:
-            after = _Spine(position + size, size, outer, progress, children_left - 1)
-            return [(self._number(after), 0)]
+            after = position + size, size, outer, progress, children_left - 1
+            return ((self._number(after), 0),)
         closed = _UNKNOWN_STATES if is_unknown else _closed(self._automaton, progress)
         return self._advance(outer, closed)
 
     def _number(self, spine: _Spine) -> int:
         number = self._numbers.setdefault(spine, len(self._spines))
         if number == len(self._spines):
+            _, size, _, _, _ = spine
             self._spines.append(spine)
-            self._sizes.append(spine.size)
+            self._sizes.append(size)
         return number
+
+
+class BranchingRunner(GroupRunner):
+    """A runner for very many ways to fill groups of one size, as a forest has them.
+
+    Those ways seldom come to the same set of forms, but their forms have few spines among them. So
+    each child is run from each spine once, and a step only gathers the results.
+    """
+
+    def __init__(self, automaton: Automaton, size: int, grain: int) -> None:
+        super().__init__(automaton, size, grain)
+        self._steps: dict[tuple[int, RankedForms, int], dict[int, _Moves]] = defaultdict(dict)
+
+    def _step(self, forms: RankedForms, length: int, states: RankedForms, dots: int) -> RunnerStep:
+        steps = self._steps[length, states, dots]
+        costs: _Costs = {}
+        for number, cost in forms:
+            if (moves := steps.get(number)) is None:
+                after = self._after_child({number: 0}, length, states, dots)
+                moves = steps[number] = tuple(after.items())
+            for following, more in moves:
+                if following not in costs or cost + more < costs[following]:
+                    costs[following] = cost + more
+        return _as_step(costs)
 
 
 @lru_cache(maxsize=256)
@@ -283,5 +310,7 @@ def _keep_cheapest(costs: _Costs, spines: Iterable[tuple[int, int]], extra: int)
 
 
 def _as_step(costs: Mapping[int, int]) -> RunnerStep:
-    least = min(costs.values(), default=0)
+    least = min(costs.values()) if costs else 0
+    if not least:
+        return frozenset(costs.items()), 0
     return frozenset([(number, cost - least) for number, cost in costs.items()]), least
