@@ -123,7 +123,7 @@ def value_of_term(term: Term) -> TermValue:
 
 @lru_cache(maxsize=4096)
 def value_if_well_formed(term: Term) -> TermValue | None:
-    """Return the `value_of_term` of a tree, or None if it is ill-formed."""
+    """Return what `value_of_term` does, or None if the tree is ill-formed."""
     try:
         return value_of_term(term)
     except RteditError:

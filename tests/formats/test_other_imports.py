@@ -134,3 +134,13 @@ def test_a_loose_tie_that_music21_does_not_get_is_reported():
     music = rtedit.Score([rtedit.Voice([rtedit.Bar(rtedit.Signature.parse("1/4"), [ringing])])])
     with pytest.warns(rtedit.RteditWarning, match="loose ties"):
         rtedit.to_music21(music)
+
+
+def test_a_music21_part_with_too_many_staves_is_refused_and_not_cut_short():
+    measures = (music21.stream.Measure([music21.note.Note()]) for _ in range(33))
+    staves = [music21.stream.PartStaff([measure]) for measure in measures]
+    stream = music21.stream.Score()
+    for element in (*staves, music21.layout.StaffGroup(staves, symbol="brace")):
+        stream.insert(0, element)
+    with pytest.raises(rtedit.RteditError, match="32 staves"):
+        rtedit.from_music21(stream)

@@ -3,6 +3,7 @@ from fractions import Fraction
 
 import pytest
 
+import rtedit
 from rtedit import RteditError, Score, events
 from tests.support.files import file_of, opened, saved
 from tests.support.music import fractions, heard, onsets, text, voice
@@ -148,3 +149,9 @@ def test_credits_names_and_bars_come_back(tmp_path):
 def test_a_bad_byte_is_reported(read):
     assert len(events(read('["é", "'.encode() + b'\xff"]', warnings := []))) == 2
     assert "a byte that is not UTF-8" in warnings[0]
+
+
+def test_a_label_that_will_be_read_as_a_pitch_gets_a_warning(tmp_path):
+    bar = rtedit.Bar(rtedit.Signature((1,), 4), [rtedit.Note(1, rtedit.Sound((), "C4"))])
+    with pytest.warns(rtedit.RteditWarning, match="read back as that pitch"):
+        rtedit.save(rtedit.Score([rtedit.Voice([bar])]), tmp_path / "a.json")

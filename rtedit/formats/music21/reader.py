@@ -82,7 +82,9 @@ def score_of_stream(stream: Any, warn: Warn, losses: Losses) -> Score:
     for number, (_, run) in enumerate(
         groupby(staves, lambda staff: id(_part_owner(staff, joined))), 1
     ):
-        part_staves = list(run)[:MAX_STAVES]
+        part_staves = list(run)
+        if len(part_staves) > MAX_STAVES:
+            raise RteditError(f"part {number} has more than the limit of {MAX_STAVES} staves")
         part = ImportedPart(_part_of(part_staves, groups, joined, f"P{number}"), staves=[])
         parts.append(part)
         for staff in part_staves:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from rtedit._errors import Warn
 from rtedit._progress import tracked
 from rtedit.formats.lost_marks import report_lost_marks
-from rtedit.formats.rhythmical.values import REST, TIE, split_weight
+from rtedit.formats.rhythmical.values import REST, TIE, pitch_named, split_weight
 from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.score import Score, Voice, is_polytempo
 from rtedit.rhythm.sounding import events
@@ -49,6 +49,8 @@ def write(score: Score, warn: Warn) -> bytes:
     }
     if is_polytempo(score):
         warn("rhythmical has no tempos, so each voice's are worked into its durations")
+    if any(not sound.pitches and pitch_named(sound.label or "") for sound in sounds):
+        warn("a label such as C4 is written as it is, and will be read back as that pitch")
     if any(lost.values()):
         warn(
             f"left out, since rhythmical has none: {', '.join(what for what in lost if lost[what])}"

@@ -112,6 +112,8 @@ def parse_key(text: str) -> int:
 
     >>> parse_key("D major"), parse_key("f# minor"), parse_key("Bb"), parse_key("-2")
     (2, 3, -2, -2)
+    >>> parse_key("Dm"), parse_key("DM")
+    (-1, 2)
     """
     match = re.fullmatch(
         r"([a-g])\s*(#|♯|sharp|b|♭|flat)?\s*(maj|major|m|min|minor)?", text.strip().lower()
@@ -123,7 +125,8 @@ def parse_key(text: str) -> int:
     letter, accidental, mode = match.groups()
     # The order of sharps begins with F, whose major key has one flat.
     sharps = ORDER_OF_SHARPS.index(letter.upper()) - 1 + _SHARPS_OF_ACCIDENTAL[accidental]
-    is_minor = mode in ("m", "min", "minor")
+    # As in chord symbols, a lone capital M means major.
+    is_minor = mode in ("min", "minor") or (mode == "m" and text.strip().endswith("m"))
     return sharps - 3 if is_minor else sharps  # A minor has three sharps fewer than A major.
 
 

@@ -75,7 +75,7 @@ MENU = Menu(
             on_canvas=True,
             tip="Use the marked card, or else the first",
         ),
-        command("Restyle Se&lection…", restyle_selection, "Ctrl+R"),
+        command("Restyle Selectio&n…", restyle_selection, "Ctrl+R"),
         command("Restyle Sc&ore…", restyle_score, "Ctrl+Shift+R"),
         question_command(
             "Re-b&ar",
