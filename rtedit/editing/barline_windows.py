@@ -18,7 +18,7 @@ from rtedit.notation.values import is_power_of_two
 from rtedit.rhythm.content import Timed, fixed_points, timed_leaves
 from rtedit.rhythm.ranges import ranges_of
 from rtedit.rhythm.score import Bar, Score, barlines_of, duration_of
-from rtedit.rhythm.selection import Selection
+from rtedit.rhythm.selection import Selection, time_span
 from rtedit.rhythm.sorted_times import times_strictly_between
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.spanning import linked_levels
@@ -64,16 +64,16 @@ class BarsAroundSelection(NamedTuple):
         has_tuplets = any(map(_has_tuplets, bars[max(near.start - 1, 0) : near.stop + 1]))
         if len(bars) == 1 or not (has_tuplets or (selection.more and len(near) > 1)):
             return None
-        ranges = ranges_of(score, selection)
-        if len(ranges) > len(selection.voices):
+        if selection.more and len(ranges_of(score, selection)) > len(selection.voices):
             return None  # These are the places that Find has selected, and no passage.
         first, stop = near.start, near.stop
         while first and near.start - first < _reach(bars[first - 1]):
             first -= 1
         while stop < len(bars) and stop - near.stop < _reach(bars[stop - 1]):
             stop += 1
-        (_, start, end), origin = ranges[0], duration_of(bars[:first])
-        selected = TupletWindow(start - origin, min(end, duration_of(bars[: near.stop])) - origin)
+        runs = [run for run in selection.runs if run.voice == selection.voice]
+        (start, _), (_, end) = _span(bars, first, runs[0]), _span(bars, first, runs[-1])
+        selected = TupletWindow(start, min(end, duration_of(bars[first : near.stop])))
         return cls(selection.voice, first, bars[first:stop], selected)
 
     @property
@@ -132,6 +132,15 @@ def likely_windows(around: BarsAroundSelection) -> list[TupletWindow]:
             ranked.append((rank, TupletWindow(start, end)))
         found += sorted(ranked)[:_WINDOWS_AT_A_BARLINE]
     return [window for _, window in sorted(found)]
+
+
+def _span(bars: Sequence[Bar], first: int, run: Selection) -> TupletWindow:
+    """Return when a run begins and ends, counted from the voice's bar with the index `first`."""
+    onset = duration_of(bars[first : run.bar])
+    if not run.path:
+        return TupletWindow(onset, duration_of(bars[first : run.bars.stop]))
+    start, end = time_span(bars[run.bar], run.path, run.count)
+    return TupletWindow(onset + start, onset + end)
 
 
 def _onsets_and_plain_times(bars: Sequence[Bar]) -> tuple[list[Fraction], set[Fraction]]:

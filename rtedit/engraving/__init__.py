@@ -8,7 +8,8 @@ joins to them.
 Read the modules in this order.
 
 - The materials. `shapes` has what everything else yields. `font` gives music glyphs,
-  `text_widths` measures words, and `skyline` remembers where there is ink.
+  `text_widths` measures words, and `skyline` remembers where there is ink. `shape_groups` lets bars
+  share the shapes of equal notes, and `caches` keeps results for as long as a sheet uses them.
 - One note. `chords` draws heads and rests, `stems` their stems and beams, `graces` the grace notes
   and `note_signs` the signs on a note. `engraved_notes` puts together all that stands at one time
   on one staff.

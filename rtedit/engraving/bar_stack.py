@@ -12,15 +12,16 @@ from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from rtedit._progress import checkpoint
 from rtedit.engraving.bar_numbers import printed_numbers
+from rtedit.engraving.caches import cached_while_in_use, cached_with_first_argument
 from rtedit.engraving.cue_lines import CueOverBar, cues_in
-from rtedit.engraving.engraved_bar import BarPosition, EngravedBar, OpeningSigns, engrave_bar
+from rtedit.engraving.engraved_bar import NO_OPENING_SIGNS, BarPosition, EngravedBar, engrave_bar
 from rtedit.engraving.mark_lines import Anchors, BarInStack, SungNote, anchors_of, sung_notes_of
-from rtedit.engraving.shapes import Box, bounds
+from rtedit.engraving.shapes import bounds
 from rtedit.engraving.spacing import Columns, Spread
 from rtedit.engraving.staff_signs import Neighbours
 from rtedit.engraving.texts import mark_shapes
@@ -40,13 +41,14 @@ PartVoices = tuple[tuple[int, ...], ...]
 """The indices of the voices of each part."""
 Numbers = tuple[tuple[str, ...], ...]
 """The numbers over the bars of each voice if the parts differ in tempo, and otherwise empty."""
+_START = Fraction(0)
 
 
 @dataclass(frozen=True, eq=False)
 class BarStack:
     """The bars of all the voices between two shared barlines, with the columns of their notes.
 
-    Equal stacks are one object for as long as they are cached, so stacks compare by identity.
+    Equal stacks are one object for as long as one is in use, so stacks compare by identity.
     """
 
     voices: tuple[tuple[UnspacedBar, ...], ...]
@@ -73,7 +75,7 @@ class BarStack:
 
     def onset_of(self, voice: int, offset: int) -> Fraction:
         """Return the time in the stack at which one of a voice's bars begins."""
-        return self.columns.times[self.columns.of_bars[voice][offset][0]] if offset else Fraction(0)
+        return self.columns.times[self.columns.of_bars[voice][offset][0]] if offset else _START
 
     def time_in(self, voice: int, offset: int, written: Fraction) -> Fraction:
         """Return the time in the stack of a written time in one of a voice's bars."""
@@ -156,20 +158,22 @@ class BarStack:
         """The places in each part at which slurs and other lines begin or end."""
         pairs = zip(self.parts, self.has_marks, strict=True)
         return tuple(
-            anchors_of(self._bars_of(own)) if is_marked else Anchors() for own, is_marked in pairs
+            anchors_of(self.bars_of(own)) if is_marked else Anchors() for own, is_marked in pairs
         )
 
-    @cached_property
-    def sung_notes(self) -> tuple[tuple[SungNote, ...], ...]:
-        """The notes and rests of each part, with their syllables."""
-        return tuple(sung_notes_of(self._bars_of(own)) for own in self.parts)
-
-    def _bars_of(self, voices: Sequence[int]) -> list[BarInStack]:
+    def bars_of(self, voices: Sequence[int]) -> list[BarInStack]:
+        """Return all the bars of these voices."""
         return [
             BarInStack(voice, offset, partial(self.time_in, voice, offset), unspaced)
             for voice in voices
             for offset, unspaced in enumerate(self.voices[voice])
         ]
+
+
+@cached_with_first_argument
+def sung_notes(stack: BarStack, part: int) -> tuple[SungNote, ...]:
+    """Return the notes and rests that a part has in a stack, with their syllables."""
+    return sung_notes_of(stack.bars_of(stack.parts[part]))
 
 
 class BarInSegment(NamedTuple):
@@ -206,13 +210,19 @@ class SystemSegment:
         """The times in the stack that the `xs` stand for."""
         return self.stack.columns.times[self.first : self.first + len(self.xs)]
 
+    @cached_property
+    def _index_at(self) -> dict[tuple[int, int], int]:
+        """The index of each of the `times`, by its integers, since fractions compare slowly."""
+        return {time.as_integer_ratio(): index for index, time in enumerate(self.times)}
+
     def holds(self, time: Fraction, *, at_end: bool = False) -> bool:
         """Return whether a time of the stack is in this segment.
 
         A time on a barline is in the segment after it, or with `at_end` in the one before.
         """
-        start, end = self.times[0], self.times[-1]
-        return start < time <= end if at_end else start <= time < end
+        if (index := self._index_at.get(time.as_integer_ratio())) is not None:
+            return index > 0 if at_end else index < len(self.xs) - 1
+        return self.times[0] < time < self.times[-1]
 
     def x_of(self, time: Fraction, *, at_end: bool = False) -> float:
         """Return the x of a time of the stack, in proportion if it lies between two columns.
@@ -220,15 +230,14 @@ class SystemSegment:
         With `at_end`, a time on a barline gives the x of the barline, and not of the note after it.
         """
         times, xs = self.times, self.xs
-        after = min(max(bisect_left(times, time), 1), len(times) - 1)
-        if at_end and times[after] == time and after + 1 < len(times):
+        after, share = self._index_at.get(time.as_integer_ratio()), 1.0
+        if after == 0:
+            return xs[0]
+        if after is None:
+            after = min(max(bisect_left(times, time), 1), len(times) - 1)
+            share = float((time - times[after - 1]) / (times[after] - times[after - 1]))
+        elif at_end and after + 1 < len(times):
             return xs[after] - self.stack.columns.leads[self.first + after]
-        is_on_column = times[after] == time
-        share = (
-            1
-            if is_on_column
-            else float((time - times[after - 1]) / (times[after] - times[after - 1]))
-        )
         return xs[after - 1] + share * (xs[after] - xs[after - 1])
 
     @cached_property
@@ -354,13 +363,13 @@ def _neighbours(voices: Sequence[Voice], index: int) -> Neighbours:
     )
 
 
-@lru_cache(maxsize=4096)
+@cached_while_in_use
 def bar_stack_of(
     voices: tuple[tuple[UnspacedBar, ...], ...],
     parts: PartVoices,
     states_before: tuple[PartState, ...],
-    paces: tuple[Pace, ...] = (),
-    numbers: Numbers = (),
+    paces: tuple[Pace, ...],
+    numbers: Numbers,
 ) -> BarStack:
     """Return the stack of these bars, with its columns and cue lines worked out."""
     cues = tuple(cues_in(voices, in_one_tempo=len({pace.timeline for pace in paces}) < 2))
@@ -377,7 +386,7 @@ def bar_stack_of(
     return BarStack(voices, parts, columns, states_before, cues, is_long_rest, paces, numbers)
 
 
-@lru_cache(maxsize=4096)
+@cached_while_in_use
 def make_segment(
     stack: BarStack, first: int, last: int, spread: Spread, opens_line: bool, next_lead: float
 ) -> SystemSegment:
@@ -408,7 +417,7 @@ def make_segment(
                 continue
             checkpoint()
             left, notes = edge(start), own[:-1]
-            signs = OpeningSigns()
+            signs = NO_OPENING_SIGNS
             if start >= first:
                 signs = columns.opening(start, opens_line=opens_line and start == first)
             dashed = [
@@ -441,15 +450,10 @@ def make_segment(
             bars.append(
                 BarInSegment(voice, offset, left, engrave_bar(unspaced, position), start < first)
             )
-    boxes: list[list[Box]] = [[] for _ in stack.voices]
+    tops, bottoms = [0.0] * len(stack.voices), [0.0] * len(stack.voices)
     for bar in bars:
         if not bar.engraved.unspaced.crosses:
-            boxes[bar.voice].append(bar.engraved.box)
-    return SystemSegment(
-        stack,
-        first,
-        tuple(xs),
-        tuple(bars),
-        tuple(min((box.top for box in own), default=0) for own in boxes),
-        tuple(max((box.bottom for box in own), default=0) for own in boxes),
-    )
+            box = bar.engraved.box
+            tops[bar.voice] = min(box.top, tops[bar.voice])
+            bottoms[bar.voice] = max(box.bottom, bottoms[bar.voice])
+    return SystemSegment(stack, first, tuple(xs), tuple(bars), tuple(tops), tuple(bottoms))

@@ -6,13 +6,13 @@ The springs of each line are then stretched until it fills the page.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
 from itertools import chain, pairwise
 from math import inf
 from typing import NamedTuple
 
 from rtedit._progress import checkpoint, tracked
 from rtedit.engraving.bar_stack import BarStack, SystemSegment, make_segment
+from rtedit.engraving.caches import cached_while_in_use, cached_with_first_argument
 from rtedit.engraving.headings import cautions_before, margins, signs_width
 from rtedit.engraving.spacing import Spread
 from rtedit.engraving.stacked_score import StackedScore
@@ -72,6 +72,10 @@ class _ColumnRun(NamedTuple):
     last: int
 
 
+class _JustifiedLine(list[SystemSegment]):
+    """The segments of one line. Unlike a plain list, it can be cached for while it is in use."""
+
+
 def break_lines(
     stacked: StackedScore, width: float, line_cost: float
 ) -> Iterator[tuple[int, list[SystemSegment]]]:
@@ -117,7 +121,7 @@ def _begins_movement(before: BarStack, stack: BarStack) -> bool:
     return before.ends_movement or (stack.restarts_count and not is_after_pickup)
 
 
-@lru_cache(maxsize=4096)
+@cached_with_first_argument
 def _units(stack: BarStack, spread: Spread, width: float) -> list[_Unbreakable]:
     """Cut a stack at the places where a line may break.
 
@@ -266,10 +270,8 @@ def starts_of_best(best: Sequence[tuple[float, int]]) -> list[int]:
     return breaks[::-1]
 
 
-@lru_cache(maxsize=1024)
-def _justify(
-    runs: tuple[_ColumnRun, ...], spread: Spread, width: float | None
-) -> list[SystemSegment]:
+@cached_while_in_use
+def _justify(runs: tuple[_ColumnRun, ...], spread: Spread, width: float | None) -> _JustifiedLine:
     """Return the segments of one line, stretched to the `width`, or with None left as they are.
 
     Proportional spacing is never stretched.
@@ -284,10 +286,10 @@ def _justify(
 
     if width and not spread.proportional:
         spread = Spread(_factor_for(width, length))
-    return [
+    return _JustifiedLine(
         make_segment(stack, first, last, spread, index == 0, leads[index])
         for index, (stack, first, last) in enumerate(runs)
-    ]
+    )
 
 
 def _factor_for(width: float, length: Callable[[float], float]) -> float:

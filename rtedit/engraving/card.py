@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from rtedit.engraving.bar_stack import BarStack, bar_stack_of, make_segment, make_stacks
-from rtedit.engraving.engraved_bar import EngravedBar, OpeningSigns, engrave_bar
+from rtedit.engraving.engraved_bar import NO_OPENING_SIGNS, EngravedBar, engrave_bar
 from rtedit.engraving.mark_lines import Anchor, MarkLine, spanner_lines, tuplet_lines
 from rtedit.engraving.markings import set_markings
 from rtedit.engraving.shapes import Box, Shape, bounds
@@ -96,8 +96,7 @@ def engrave_alone(written: WrittenBar, staff: Staff) -> EngravedBar:
     engraved = _notes_and_marks(written, staff)
     if staff.has_one_line:
         return engraved
-    shapes = (*_heading(staff), *engraved.shapes)
-    return replace(engraved, shapes=shapes, box=bounds(shapes))
+    return engraved.with_shapes([*_heading(staff), *engraved.shapes])
 
 
 def _heading(staff: Staff) -> list[Shape]:
@@ -125,18 +124,17 @@ def _notes_and_marks(written: WrittenBar, staff: Staff) -> EngravedBar:
     appearance = replace(staff.appearance, large_signatures=False)
     (unspaced,) = unspaced_bars_of(bar, (Neighbours(is_whole, False),), appearance, (0.0,))
     assert unspaced
-    stack = bar_stack_of(((unspaced,),), (_ONE_VOICE,), (carried,))
+    stack = bar_stack_of(((unspaced,),), (_ONE_VOICE,), (carried,), (), ())
     alone = make_segment(stack, 0, stack.end, _SPREAD, True, 0)
     engraved = alone.bars[0].engraved
     if not is_whole:
         engraved = engrave_bar(
-            unspaced, engraved.position._replace(barline=False, opening=OpeningSigns())
+            unspaced, engraved.position._replace(barline=False, opening=NO_OPENING_SIGNS)
         )
     if not unspaced.has_marks:
         return engraved
     markings = set_markings((alone,), _ONE_VOICE, _lines(stack), (), (0.0,), None)
-    shapes = (*engraved.shapes, *(marking.shape for marking in markings.shapes))
-    return replace(engraved, shapes=shapes, box=bounds(shapes))
+    return engraved.with_shapes([*engraved.shapes, *(marking.shape for marking in markings.shapes)])
 
 
 def _with_note_marks_only(written: WrittenBar) -> WrittenBar:

@@ -23,6 +23,8 @@ _TALLEST_HEAD = 1.08
 MOST_FLAGS = 8
 """The most flags that one glyph has. SMuFL's glyphs end at the 1024th note."""
 
+_FIRST_LEDGER_LINE = 6
+"""The steps from the middle line to the first ledger line."""
 _ON_HEADS = (Notehead, Accidental, Hidden)
 """The marks that change how one notehead looks."""
 _HEADS = {
@@ -111,7 +113,8 @@ class ChordShapes(NamedTuple):
 
     def head_y(self, side: int) -> float:
         """Return the y of the middle of the outermost head on one side."""
-        return self.heads[-1 if side == UP else 0].middle
+        head = self.heads[-1 if side == UP else 0]
+        return (head.top + head.bottom) / 2
 
     def staff_y(self, side: int) -> float:
         """Return the y of the middle line of the staff on which that outermost head stands."""
@@ -220,6 +223,8 @@ def _notehead(head: EngravedHead, usual: Shape, value: Value, direction: int, fo
 
 def with_accidentals(chord: ChordShapes, others: Sequence[Shape], font: Font) -> ChordShapes:
     """Return the chord with its accidentals, each as near as its own shapes and `others` allow."""
+    if all(head.accidental is None for head in chord.members):
+        return chord
     shapes = list(chord.shapes)
     for index in _outside_in(len(chord.members)):
         head = chord.members[index]
@@ -325,14 +330,16 @@ def _ledger_lines(
     heads: Sequence[EngravedHead], placed: Sequence[Shape], scale: float
 ) -> list[Shape]:
     """Return the ledger lines of the heads, each as wide as the heads on it and beyond it."""
-    lines = []
+    lines: list[Shape] = []
+    if all(abs(head.position) < _FIRST_LEDGER_LINE for head in heads):
+        return lines
     for staff_y, side in product({head.staff_y for head in heads}, (1, -1)):
         own = [
             (side * head.position, shape)
             for head, shape in zip(heads, placed, strict=True)
             if head.staff_y == staff_y and head.shape != "none"
         ]
-        for position in range(6, max((out for out, _ in own), default=0) + 1, 2):
+        for position in range(_FIRST_LEDGER_LINE, max((out for out, _ in own), default=0) + 1, 2):
             box = bounds(shape for out, shape in own if out >= position)
             y, overhang = staff_y - side * position / 2, 0.35 * scale
             lines.append(

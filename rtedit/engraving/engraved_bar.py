@@ -5,15 +5,17 @@ depends on the spacing: beams, ties, tuplets, the signs that wait for a stem, an
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
+from rtedit.engraving.caches import cached_while_in_use
 from rtedit.engraving.chords import STEM_WIDTH
 from rtedit.engraving.engraved_notes import LABEL_SIZE
 from rtedit.engraving.note_signs import asked_side, near_articulations, tremolo_beams
-from rtedit.engraving.shapes import Box, Role, Shape, bounds, boxes_along
+from rtedit.engraving.shape_groups import ShapeGroups
+from rtedit.engraving.shapes import Box, Role, Shape, bounds, box_around, boxes_along
 from rtedit.engraving.skyline import Skyline
 from rtedit.engraving.staff import Staff
 from rtedit.engraving.stems import STEM_LENGTH, BeamMember, beamed_stems, lone_stem
@@ -52,6 +54,9 @@ class OpeningSigns(NamedTuple):
     end: float = 0
 
 
+NO_OPENING_SIGNS = OpeningSigns()
+
+
 class BarPosition(NamedTuple):
     """Where the notes and signs of a bar stand. Its staff runs from x = 0 to `width`."""
 
@@ -62,7 +67,7 @@ class BarPosition(NamedTuple):
     """
     xs: tuple[float, ...]
     width: float
-    opening: OpeningSigns = OpeningSigns()
+    opening: OpeningSigns = NO_OPENING_SIGNS
     barline: bool = True
     """False where a break cuts the bar before its end."""
     tie_in: bool = False
@@ -80,12 +85,24 @@ class EngravedBar:
 
     unspaced: UnspacedBar
     position: BarPosition
-    shapes: tuple[Shape, ...]
+    groups: ShapeGroups
+    """All that it shows. Engraving reads these, so only painted bars need to make `shapes`."""
     box: Box
-    heads: tuple[tuple[Path, float], ...]
-    """For each note or rest that it shows, the path of its leaf and the x of its middle."""
     columns: tuple[float, ...]
     """The x of the column of each. A rest for the whole bar is moved to the bar's middle."""
+
+    @cached_property
+    def shapes(self) -> tuple[Shape, ...]:
+        """Every shape at its place in the bar."""
+        return tuple(self.groups.placed())
+
+    @cached_property
+    def heads(self) -> tuple[tuple[Path, float], ...]:
+        """For each note or rest that it shows, the path of its leaf and the x of its middle."""
+        notes, engraved_notes = self.written.notes, self.unspaced.engraved_notes
+        return tuple(
+            (notes[index].path, x + engraved_notes[index].chord.centre) for index, x in self.notes()
+        )
 
     @property
     def written(self) -> WrittenBar:
@@ -99,6 +116,12 @@ class EngravedBar:
         """Yield the index in the bar and the x of each note or rest that it shows."""
         return enumerate(self.columns, self.position.first)
 
+    def with_shapes(self, shapes: Sequence[Shape]) -> "EngravedBar":
+        """Return the bar with these shapes in place of its own."""
+        groups = ShapeGroups()
+        groups.add(shapes)
+        return replace(self, groups=groups, box=groups.bounds())
+
     def hidden_shapes(self) -> list[Shape]:
         """Return the heads and rests that are not printed, which the editor shows faintly."""
         return [
@@ -109,7 +132,7 @@ class EngravedBar:
         ]
 
 
-@lru_cache(maxsize=4096)
+@cached_while_in_use
 def engrave_bar(unspaced: UnspacedBar, position: BarPosition) -> EngravedBar:
     """Return a bar drawn with its notes at these places."""
     return _BarEngraver(unspaced, position).engraved()
@@ -138,6 +161,7 @@ class _BarEngraver:
         self._written_notes = with_beams_closed(notes)
         self._engraved_notes = unspaced.engraved_notes[part]
         self._xs = position.xs
+        self._drawn = ShapeGroups()
         barline = unspaced.signs.barline if unspaced.signs and position.barline else ()
         self._end = position.width + (min(bounds(barline).left + 0.16, 0) if barline else 0)
         """The x at which the closing barline begins."""
@@ -147,44 +171,39 @@ class _BarEngraver:
 
     def engraved(self) -> EngravedBar:
         """Draw the bar from the notes outwards, since each step clears what is there."""
-        unspaced, position = self._unspaced, self._position
-        shapes = list(self._notes_and_beams())
+        unspaced, position, drawn = self._unspaced, self._position, self._drawn
+        self._add_notes_and_beams()
         if unspaced.has_marks:
-            shapes += self._signs_on_notes(shapes)
+            drawn.add(self._articulations())
+            drawn.add(self._tremolo_beams())
         if unspaced.signs and position.dashed_barlines:
-            shapes += self._dashed_barlines(shapes)
-        shapes += self._ties()
+            drawn.add(self._dashed_barlines())
+        drawn.add(list(self._ties()))
         if position.barline:
-            shapes += [shape.moved(self._end - 0.6) for shape in unspaced.closing]
+            drawn.add(unspaced.closing, self._end - 0.6)
         if signs := unspaced.signs:
             for x, own in zip(
                 position.opening, (signs.key, signs.signature, signs.repeat), strict=False
             ):
                 if x is not None:
-                    shapes += [shape.moved(x) for shape in own]
+                    drawn.add(own, x)
         if unspaced.written.tuplets or any(
             engraved_note.label for engraved_note in self._engraved_notes
         ):
-            shapes += self._tuplets_and_labels(shapes)
+            drawn.add(self._tuplets_and_labels())
         if signs and position.long_rest:
             count, right = position.long_rest
-            shapes += unspaced.staff.multi_bar_rest(count, position.opening.end + 1.4, right - 1.6)
+            drawn.add(unspaced.staff.multi_bar_rest(count, position.opening.end + 1.4, right - 1.6))
         lines = unspaced.staff.lines(0, position.width)
         if signs:
-            shapes += lines
-            shapes += [shape.moved(position.width) for shape in signs.barline if position.barline]
-        heads = tuple(
-            (note.path, x + engraved_note.chord.centre)
-            for note, engraved_note, x in zip(
-                self._written_notes, self._engraved_notes, self._xs, strict=True
-            )
-        )
-        return EngravedBar(
-            unspaced, position, tuple(shapes), bounds([*shapes, *lines]), heads, self._xs
-        )
+            drawn.add(lines)
+            if position.barline:
+                drawn.add(signs.barline, position.width)
+        box = box_around([drawn.bounds(), lines[0].box, lines[-1].box])
+        return EngravedBar(unspaced, position, drawn, box, self._xs)
 
-    def _notes_and_beams(self) -> Iterator[Shape]:
-        """Yield the shapes of each note at its column, and the stems and beams of each group."""
+    def _add_notes_and_beams(self) -> None:
+        """Add the shapes of each note at its column, and the stems and beams of each group."""
         notes, engraved_notes, xs = self._written_notes, self._engraved_notes, self._xs
         feathers = feathered_beams(notes) if self._unspaced.has_marks else {}
         for group in beam_groups(notes):
@@ -196,10 +215,9 @@ class _BarEngraver:
                         engraved_notes[index].chord, note.value, self._unspaced.staff.font
                     )
                     shapes = (*_with_dots_after(shapes, stem), *stem)
-                x, path = xs[index], note.path
-                yield from [shape.for_node(path, x) for shape in shapes]
+                self._drawn.add(shapes, xs[index], note.path)
             if len(group) > 1:
-                yield from self._beam(group, feathers.get(group.start))
+                self._drawn.add(self._beam(group, feathers.get(group.start)))
 
     def _beam(self, group: range, feather: FeatheredBeam | None) -> list[Shape]:
         """Return the stems and beams of the notes with these indices, unless all are hidden."""
@@ -215,11 +233,11 @@ class _BarEngraver:
         stemlets = self._unspaced.staff.appearance.stemlets
         return beamed_stems(members, feather, stemlets=stemlets) if is_visible else []
 
-    def _dashed_barlines(self, drawn: list[Shape]) -> list[Shape]:
+    def _dashed_barlines(self) -> list[Shape]:
         """Return the dashed barlines, without the dashes that a beam passes over."""
         beams = [
             box.grown(0.1)
-            for shape in drawn
+            for shape in self._drawn.placed()
             if shape.role == Role.BEAM
             for box in boxes_along(shape)
         ]
@@ -227,35 +245,46 @@ class _BarEngraver:
         dashes = (dash.moved(x) for x in self._position.dashed_barlines for dash in barline)
         return [dash for dash in dashes if not any(map(dash.box.overlaps, beams))]
 
-    def _signs_on_notes(self, drawn: list[Shape]) -> list[Shape]:
-        """Return the signs that wait for the stems: articulations and the beams of tremolos."""
-        stems = [shape.box for shape in drawn if shape.role == Role.STEM]
+    @cached_property
+    def _stems(self) -> list[Box]:
+        return self._drawn.boxes_of(Role.STEM)
 
-        def stem_of(index: int) -> Box | None:
-            chord, x = self._engraved_notes[index].chord, self._xs[index]
-            if chord.stem_x is None:
-                return None
-            own = (box for box in stems if abs(box.left - x - chord.stem_x) < 1e-6)
-            return next((box.moved(-x) for box in own), None)
+    def _stem_of(self, index: int) -> Box | None:
+        """Return the stem of a note, with x counted from its column, or None if it has none."""
+        chord, x = self._engraved_notes[index].chord, self._xs[index]
+        if chord.stem_x is None:
+            return None
+        own = (box for box in self._stems if abs(box.left - x - chord.stem_x) < 1e-6)
+        return next((box.moved(-x) for box in own), None)
 
+    def _articulations(self) -> list[Shape]:
+        """Return the articulations that keep close to their notes, which wait for the stems."""
         shapes: list[Shape] = []
         for index, (note, engraved_note) in enumerate(
             zip(self._notes, self._engraved_notes, strict=True)
         ):
-            if note.heads and engraved_note.shapes and first_of(Articulation, note.marks):
+            if (
+                note.marks
+                and first_of(Articulation, note.marks)
+                and note.heads
+                and engraved_note.shapes
+            ):
                 font = self._unspaced.staff.font
                 own = near_articulations(
-                    note, engraved_note.chord, stem_of(index), font, engraved_note.others
+                    note, engraved_note.chord, self._stem_of(index), font, engraved_note.others
                 )
-                shapes += (
-                    shape.moved(self._xs[index]).for_node(self._written_notes[index].path)
-                    for shape in own
-                )
+                path, x = self._written_notes[index].path, self._xs[index]
+                shapes += [shape.for_node(path, x) for shape in own]
+        return shapes
+
+    def _tremolo_beams(self) -> list[Shape]:
+        """Return the beams between the stems of each tremolo of two notes."""
+        shapes: list[Shape] = []
         for index in tremolo_pairs(self._written_notes):
             tremolo, ends = first_of(Tremolo, self._notes[index].marks), []
             side = self._engraved_notes[index].chord.direction
             for at in (index, index + 1):
-                chord, stem = self._engraved_notes[at].chord, stem_of(at)
+                chord, stem = self._engraved_notes[at].chord, self._stem_of(at)
                 if not chord.heads:
                     break
                 tip = chord.head_y(side) + side * 3
@@ -339,13 +368,14 @@ class _BarEngraver:
             passed = []
         return max(*(head.right for head in engraved_note.chord.heads), *passed, 0)
 
-    def _tuplets_and_labels(self, drawn: list[Shape]) -> list[Shape]:
-        """Return the tuplets and then the labels, all clear of what is `drawn`.
+    def _tuplets_and_labels(self) -> list[Shape]:
+        """Return the tuplets and then the labels, all clear of what is drawn so far.
 
         Tuplets are set from the innermost out, so that each clears those inside it.
         """
         written, shapes = self._unspaced.written, list[Shape]()
-        skyline = Skyline(drawn, least=-inf if self._unspaced.crosses else 0)
+        skyline = Skyline(least=-inf if self._unspaced.crosses else 0)
+        skyline.add_groups(self._drawn)
         sides: list[int] = []
         for tuplet in written.tuplets:
             is_nested = tuplet.depth and sides
@@ -456,8 +486,10 @@ def _with_dots_after(shapes: Sequence[Shape], stem: Sequence[Shape]) -> list[Sha
 
 
 def _has_ties(note: StaffNote) -> bool:
-    is_tied = any(head.tied_from or head.tied_to for head in note.heads)
-    return is_tied or bool(note.marks and first_of(LooseTie, note.marks))
+    for head in note.heads:
+        if head.tied_from or head.tied_to:
+            return True
+    return bool(note.marks and first_of(LooseTie, note.marks))
 
 
 def _loosely_tied(note: StaffNote, edge: str) -> list[int]:

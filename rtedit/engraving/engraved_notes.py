@@ -1,10 +1,11 @@
 """Draws all that the notes of one staff show at one column, with no voice in another's way.
 
-A note that is alone and has no special marks, as most are, comes from a cache. Where voices meet,
-their chords are moved apart first, then their accidentals are placed, and then their rests.
+Columns that look alike are drawn once. Where voices meet, their chords are moved apart first, then
+their accidentals are placed, and then their rests.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
 from math import ceil, inf
@@ -20,13 +21,15 @@ from rtedit.engraving.stems import lone_stem
 from rtedit.notation.staff_notes import DOWN, UP, StaffNote
 from rtedit.notation.values import Value
 from rtedit.rhythm.marks import first_of, marks_of
-from rtedit.rhythm.note_marks import Arpeggio, Hidden, Small, Stem, Tremolo, is_hidden
+from rtedit.rhythm.note_marks import Arpeggio, Articulation, Hidden, Small, Stem, Tremolo, is_hidden
 
 LABEL_SIZE = 2.0
 _QUARTER = Fraction(1, 4)
 _NO_STEM = Stem("none")
 _RESHAPING = (Arpeggio, Hidden, Small, Tremolo)
 """The marks that change what a note shows at its column, other than through its heads."""
+_IN_A_COLUMN = (*_RESHAPING, Articulation, Stem)
+"""The marks that `_engrave_notes` reads, other than through the heads."""
 _NO_INK = Box(0, 0, 0, 0)
 
 
@@ -69,10 +72,41 @@ class NoteInVoice(NamedTuple):
     label: str | None
     has_one_line: bool
 
+    def look(self, first: "NoteInVoice") -> tuple[object, ...]:
+        """Return all that drawing the note depends on, in a column that begins with `first`."""
+        note = self.note
+        return (
+            heads_of(note, self.staves),
+            len(note.heads),
+            note.value,
+            bool(note.beams),
+            tuple([mark for mark in note.marks if isinstance(mark, _IN_A_COLUMN)]),
+            (note.graces, self.staves) if note.graces else None,
+            note.direction,
+            note.side,
+            note.rest_position,
+            note.alternates,
+            self.staves[note.staff],
+            first.staves[note.staff],
+            self.label,
+            self.has_one_line,
+        )
+
+
+@dataclass(frozen=True)
+class _NotesAtColumn:
+    """The arguments of `engrave_column`, which compare by how their notes look."""
+
+    column: Sequence[NoteInVoice] = field(compare=False)
+    sounding: Sequence[NoteInVoice] = field(compare=False)
+    count: int
+    """How many of the `looks` are those of the `column`."""
+    looks: tuple[object, ...]
+
 
 def engrave_column(
     column: Sequence[NoteInVoice], sounding: Sequence[NoteInVoice], font: Font
-) -> list[EngravedNote]:
+) -> Sequence[EngravedNote]:
     """Draw the notes and rests that begin together on one staff, and return them in that order.
 
     The rests also keep clear of the notes that are still `sounding` there in other voices.
@@ -90,6 +124,14 @@ def engrave_column(
                 font,
             )
         ]
+    looks = tuple([member.look(column[0]) for member in (*column, *sounding)])
+    return _engrave_notes(_NotesAtColumn(column, sounding, len(column), looks), font)
+
+
+@lru_cache(maxsize=512)
+def _engrave_notes(at_column: _NotesAtColumn, font: Font) -> Sequence[EngravedNote]:
+    """Draw notes that meet other voices or have special marks. See `engrave_column`."""
+    column, sounding = at_column.column, at_column.sounding
     # Each voice measures y from its own home staff, so they meet in the terms of the first.
     shifts = [member.staves[0] - column[0].staves[0] for member in column]
     placed: dict[int, ChordShapes] = {}

@@ -41,7 +41,7 @@ class Font:
         """Return the shape of a glyph with its origin at (`x`, `y`)."""
         left, top, right, bottom = self._find(name).box
         box = Box(x + left * scale, y + top * scale, x + right * scale, y + bottom * scale)
-        return Shape(role, box, Glyph(name, -left * scale, -top * scale, scale), path)
+        return Shape(role, box, _shared_glyph(name, -left * scale, -top * scale, scale), path)
 
     def run(self, role: Role, names: Iterable[str], y: float = 0, scale: float = 1) -> list[Shape]:
         """Return glyphs side by side, from x = 0 on."""
@@ -60,8 +60,7 @@ class Font:
 
     def outline(self, name: str) -> str:
         """Return the outline of a glyph as SVG path data, in font units."""
-        paths = ElementTree.parse(self._find(name).file).iter("path")
-        return " ".join(path.attrib["d"] for path in paths)
+        return _path_data(self._find(name).file)
 
     def _metrics(self, name: str) -> _Metrics:
         if name not in self._entries and self.name != MusicFont.BRAVURA:
@@ -72,4 +71,10 @@ class Font:
         return _Metrics(file, Box(x, -y - height, x + width, -y))
 
 
+@lru_cache(maxsize=512)
+def _path_data(file: File) -> str:
+    return " ".join(path.attrib["d"] for path in ElementTree.parse(file).iter("path"))
+
+
+_shared_glyph = lru_cache(maxsize=1024)(Glyph)
 load_font = lru_cache(maxsize=len(MusicFont))(Font)

@@ -16,6 +16,7 @@ from math import ceil, log2
 from typing import NamedTuple
 
 from rtedit.engraving.bar_stack import BarStack, SystemSegment
+from rtedit.engraving.caches import cached_with_first_argument
 from rtedit.engraving.font import Font
 from rtedit.engraving.shapes import Box, Role, Shape, bounds, outline, rule, text
 from rtedit.engraving.staff import Staff
@@ -179,7 +180,7 @@ def staves_at(stack: BarStack, column: int) -> list[tuple[StaffState, ...]]:
     return found
 
 
-@lru_cache(maxsize=4096)
+@cached_with_first_argument
 def signs_width(stack: BarStack, column: int) -> float:
     """Return the room for the clefs and keys of a system that begins at this column."""
     states = [state for own in staves_at(stack, column) for state in own]
@@ -199,7 +200,7 @@ class CautionarySigns(NamedTuple):
     width: float
 
 
-@lru_cache(maxsize=4096)
+@cached_with_first_argument
 def cautions_before(stack: BarStack, column: int) -> CautionarySigns:
     """Return the signs that a system ends with if the next one begins at this column."""
     keys: dict[int, Sequence[Shape]] = {}

@@ -52,6 +52,7 @@ class MarkItems:
         self._words_of_ramps = words_of_ramps(tempos)
         self._font = font
         self._right_edge = right_edge
+        self._marked_bars = [bar for bar in run.bars.values() if bar.engraved.written.bar.marks]
 
     def lines_of(self, kind: type[Mark]) -> list[MarkLine]:
         """Return the lines that begin with a mark of this kind."""
@@ -60,7 +61,7 @@ class MarkItems:
     def texts(self, kind: type[BarMark]) -> list[UnplacedMark]:
         """Return the bar marks of one kind that are words or letters, each at its time."""
         items = []
-        for bar in self._run.bars.values():
+        for bar in self._marked_bars:
             unspaced, stack = bar.engraved.unspaced, self._run.segments[bar.key.segment].stack
             for mark in unspaced.written.bar.marks:
                 if not isinstance(mark, kind) or (bar.key, mark) in self._words_of_ramps:

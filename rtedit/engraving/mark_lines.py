@@ -293,6 +293,8 @@ def sung_notes_of(bars: Sequence[BarInStack]) -> tuple[SungNote, ...]:
 
 def lyrics_of(note: StaffNote) -> list[Lyric]:
     """Return a note's syllable in each verse. One on a grace note is printed under the note."""
+    if not (note.marks or note.graces):
+        return []
     by_verse = {}
     for sung in (note, *note.graces):
         for mark in sung.marks:
@@ -301,11 +303,18 @@ def lyrics_of(note: StaffNote) -> list[Lyric]:
     return list(by_verse.values())
 
 
-def lyric_lines(stacks: Sequence[Sequence[SungNote]]) -> Iterator[MarkLine]:
-    """Yield the hyphens between syllables, and the extenders from a syllable to its last note."""
+def lyric_lines(
+    stacks: Sequence[Anchors], notes_in: Callable[[int], Sequence[SungNote]]
+) -> Iterator[MarkLine]:
+    """Yield the hyphens between syllables, and the extenders from a syllable to its last note.
+
+    `notes_in` gives the part's notes in the stack with an index. It is called only where needed.
+    """
     waiting: dict[tuple[int, int], MarkLine] = {}
-    for index, own in enumerate(stacks):
-        for note, is_rest, lyrics in own:
+    for index, anchors in enumerate(stacks):
+        if not anchors.has_lyrics and all(_is_hyphenated(line.start) for line in waiting.values()):
+            continue
+        for note, is_rest, lyrics in notes_in(index):
             verses = {
                 anchor.mark.verse: anchor for anchor in lyrics if isinstance(anchor.mark, Lyric)
             }

@@ -7,12 +7,13 @@ Lyrics are left on y = 0, since a whole system shares their line.
 """
 
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from dataclasses import dataclass
 from math import inf
-from typing import NamedTuple
 
 from rtedit.engraving import line_shapes
 from rtedit.engraving.bar_stack import SystemSegment
+from rtedit.engraving.caches import cached_while_in_use
+from rtedit.engraving.engraved_bar import EngravedBar
 from rtedit.engraving.font import Font
 from rtedit.engraving.lyrics import lyric_shapes
 from rtedit.engraving.mark_items import MarkItems, bar_of
@@ -30,7 +31,8 @@ from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm.note_marks import Slur, TrillLine
 
 
-class Markings(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Markings:
     """The markings of one part over a run of segments.
 
     Its `lyrics` do not have their height yet.
@@ -42,9 +44,11 @@ class Markings(NamedTuple):
     """How far the ink of each staff goes above and below its middle, the notes' included."""
     crosses: bool
     """Something runs between two staves, and must be set again once their distance is known."""
+    crossing_bars: tuple[EngravedBar, ...]
+    """The bars that were drawn again for these staves, which stay cached while they are kept."""
 
 
-@lru_cache(maxsize=2048)
+@cached_while_in_use
 def set_markings(
     segments: tuple[SystemSegment, ...],
     voices: tuple[int, ...],
@@ -76,11 +80,14 @@ class _MarkingSetter:
         # Only a tuplet's bracket, which leans with its notes, cares about ink inside the staff.
         has_tuplets = any(line.start.tuplet for line in self._lines)
         self._stacker = MarkStacker(run.staves, sees_inside_staves=has_tuplets)
-        self._crosses = any(bar.engraved.unspaced.crosses for bar in run.bars.values())
+        self._crossing_bars = tuple(
+            [bar.engraved for bar in run.bars.values() if bar.engraved.unspaced.crosses]
+        )
+        self._crosses = bool(self._crossing_bars)
         self._font: Font = run.segments[0].bars[0].engraved.unspaced.staff.font
         self._items = MarkItems(run, self._lines, tempos, self._font, right_edge)
         for bar in run.bars.values():
-            ink = [shape for shape in bar.engraved.shapes if shape.role is not Role.STAFF]
+            ink = [(own, x) for own, x in bar.engraved.groups if own[0].role is not Role.STAFF]
             self._stacker.add_bar(bar, ink)
 
     def markings(self) -> Markings:
@@ -108,17 +115,19 @@ class _MarkingSetter:
         lyrics = tuple(
             Marking(*lyric) for lyric in lyric_shapes(self._run, self._lines, self._font)
         )
-        return Markings(tuple(stacker.markings), lyrics, stacker.reaches, self._crosses)
+        return Markings(
+            tuple(stacker.markings), lyrics, stacker.reaches, self._crosses, self._crossing_bars
+        )
 
     def _add_slur(self, line: MarkLine, placed: PlacedSlur) -> None:
         """Keep a slur that has been placed, and note its ink for what is set after it."""
-        staves, staff, (shape, boxes, _) = self._run.staves, line.start.staff, placed.curve
+        staves, staff, curve = self._run.staves, line.start.staff, placed.curve
         self._crosses |= placed.joins_staves
         on_staff = None if placed.joins_staves or placed.is_in_crossing_bar else staff
         # The curve between two staves means nothing until their distance is known.
         if not placed.joins_staves or staves != far_apart(len(staves)):
-            self._stacker.add_curve(boxes, on_staff)
-        shape = shape.moved(0, -staves[staff]).for_mark(line.start.mark)
+            self._stacker.add_curve(curve.boxes, on_staff)
+        shape = curve.shape().moved(0, -staves[staff]).for_mark(line.start.mark)
         self._stacker.keep(bar_of(line), staff, [shape])
 
     def _tuplets(self) -> None:
@@ -138,7 +147,9 @@ class _MarkingSetter:
         for bar in self._run.bars.values():
             unspaced, columns = bar.engraved.unspaced, [*bar.engraved.columns, bar.engraved.width]
             for rank, (index, x) in enumerate(bar.engraved.notes() if unspaced.has_marks else ()):
-                note, path = unspaced.notes[index], unspaced.written.notes[index].path
+                if not (note := unspaced.notes[index]).marks:
+                    continue
+                path = unspaced.written.notes[index].path
                 for name, side, shape in far_signs(note, self._font):
                     centre = x + unspaced.engraved_notes[index].chord.centre
                     if name in AFTER_THE_NOTE:

@@ -78,8 +78,9 @@ def opening_pages(score: Score) -> Sheet:
 
 def _pages_of(stacked: StackedScore) -> Sheet:
     """Break the stacks into systems and pages, and give everything its place on the sheet."""
-    systems, page = _fit_systems(stacked, is_endless=False)
-    filled = _on_pages(stacked, systems, page)
+    drafts: list[System] = []
+    systems, page = _fit_systems(stacked, drafts, is_endless=False)
+    filled = _on_pages(stacked, systems, page, drafts)
     boxes, texts = list[Box](), list[Shape]()
     for number, on_page in enumerate(filled, 1):
         y = (number - 1) * (page.paper.height + _BETWEEN_PAGES)
@@ -96,13 +97,14 @@ def _pages_of(stacked: StackedScore) -> Sheet:
         box_around(boxes),
         boxes,
         texts,
+        drafts,
     )
 
 
 def one_long_page(score: Score) -> Sheet:
     """Engrave the systems of the pages with no page breaks and small margins, for a picture."""
     stacked = stack_bars(score, on_pages=True)
-    systems, page = _fit_systems(stacked, is_endless=True)
+    systems, page = _fit_systems(stacked, [], is_endless=True)
     room = page.texts(stacked, 1)[1]
     place_systems(systems, room.left, room.top)
     texts = page_texts.titles(score, page.inside, page.space)
@@ -120,16 +122,19 @@ def _systems(stacked: StackedScore, page: _Page, line_cost: float) -> list[Syste
     return [System(stacked, *line) for line in break_lines(stacked, page.inside.width, line_cost)]
 
 
-def _fit_systems(stacked: StackedScore, *, is_endless: bool) -> tuple[list[System], _Page]:
+def _fit_systems(
+    stacked: StackedScore, drafts: list[System], *, is_endless: bool
+) -> tuple[list[System], _Page]:
     """Return the systems and the page, with the music at the score's size or as large as fits.
 
-    Only the width must fit if the page `is_endless`.
+    Only the width must fit if the page `is_endless`. Systems that did not fit go to `drafts`.
     """
     page = _Page.of(stacked.score, stacked.score.appearance.staff_size / 4)
     while True:
         systems = _systems(stacked, page, _USUAL_LINE_COST)
         if (excess := _excess(stacked, systems, page, is_endless=is_endless)) <= 1 + 1e-9:
             return systems, page
+        drafts += systems
         page = _Page.of(stacked.score, page.space / max(excess, 1.05))
 
 
@@ -147,16 +152,18 @@ def _excess(
 
 
 def _on_pages(
-    stacked: StackedScore, systems: Sequence[System], page: _Page
+    stacked: StackedScore, systems: Sequence[System], page: _Page, drafts: list[System]
 ) -> list[Sequence[System]]:
     """Return the systems of each page.
 
-    Lines are crowded if that saves a page that is hardly used.
+    Lines are crowded if that saves a page that is hardly used. Both ways are then added to
+    `drafts`.
     """
     first, later = (page.texts(stacked, number)[1].height for number in (1, 2))
     filled = break_pages(systems, first, later)
     if stacked.is_whole and len(filled) > 1 and height_of(filled[-1]) < _NEARLY_EMPTY * later:
         crowded = _systems(stacked, page, _CROWDING_LINE_COST)
+        drafts += [*systems, *crowded]
         if _excess(stacked, crowded, page) <= 1 + 1e-9:
             return min(filled, break_pages(crowded, first, later), key=len)
     return filled

@@ -7,13 +7,14 @@ itself and cached, so an edit in an endless line of thousands of bars sets only 
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import accumulate
 from math import ceil
 from typing import NamedTuple
 
 from rtedit._progress import checkpoint
 from rtedit.engraving.bar_stack import SystemSegment
+from rtedit.engraving.caches import cached_while_in_use, cached_with_first_argument
 from rtedit.engraving.mark_lines import MarkLine
 from rtedit.engraving.markings import Markings, set_markings
 from rtedit.engraving.run_of_bars import RunOfBars
@@ -48,7 +49,7 @@ class _MarkedRun(NamedTuple):
     markings: Markings
 
 
-@lru_cache(maxsize=2048)
+@cached_while_in_use
 def part_on_page(
     layout: PartLayout,
     part: int,
@@ -63,7 +64,7 @@ def part_on_page(
     return PartOnSystem(layout, part, segments, lines, tempos, is_endless=False)
 
 
-@lru_cache(maxsize=2048)
+@cached_with_first_argument
 def distance_between(upper: "PartOnSystem", lower: "PartOnSystem") -> float:
     """Return the distance from the middle of one part's last staff to that of the next's first."""
     return max(
@@ -101,9 +102,11 @@ class PartOnSystem:
             self._tempos[self._first_segment(tempo)].append(tempo)
         self.staves = far_apart(len(layout.staves))
         """The y of each staff's middle line, from that of the first."""
-        self._runs = [
+        self._far_apart_runs = [
             _MarkedRun(start, end, self._set_markings(start, end)) for start, end in self._spans()
         ]
+        """The markings as they are first set, which are kept so that the next edit finds them."""
+        self._runs = self._far_apart_runs
         self.tops, self.bottoms = self._reaches()
         """How far the ink of each staff reaches above and below its middle line."""
         self.lyric_lines = self._make_room_for_lyrics()
@@ -262,15 +265,8 @@ class PartOnSystem:
         """Return the skyline of all that is drawn on each staff."""
         stacker = MarkStacker(self.staves)
         for bar in RunOfBars(self._segments, self.layout.voices, self.staves).bars.values():
-            shapes = bar.engraved.shapes
-            if bar.engraved.unspaced.crosses:
-                stacker.add_bar(bar, shapes)
-            else:
-                # What stays within the staff, as its barlines do, keeps no other staff away.
-                stacker.add_bar(
-                    bar,
-                    [shape for shape in shapes if shape.box.top < -2.1 or shape.box.bottom > 2.1],
-                )
+            # What stays within the staff, as its barlines do, keeps no other staff away.
+            stacker.add_bar(bar, bar.engraved.groups, past=2.1)
         lyrics: dict[int, list[Shape]] = defaultdict(list)
         for first, (_, staff, shape) in self.markings(range(len(self._segments))):
             placed = shape.moved(self._lefts[first], self.staves[staff])

@@ -74,10 +74,12 @@ class RunOfBars:
 
     def shows(self, line: MarkLine) -> bool:
         """Return whether any of a line is here. It may not be where a break cuts a stack."""
-        start, stop = self.segments[0].times[0], self.segments[-1].times[-1]
-        is_over = line.last == 0 and line.stop.time <= start and not self.is_here(0, line.stop)
-        is_to_come = line.first == len(self.segments) - 1 and line.start.time >= stop
-        return not is_over and not (is_to_come and not self.is_here(line.first, line.start))
+        first, start, last, stop = line
+        if last == 0 and not self.is_here(0, stop) and stop.time <= self.segments[0].times[0]:
+            return False  # It is over.
+        if first == len(self.segments) - 1 and not self.is_here(first, start):
+            return start.time < self.segments[-1].times[-1]
+        return True
 
     def is_here(self, index: int, anchor: Anchor) -> bool:
         """Return whether an anchor of the stack at `index` is on this run."""
@@ -126,8 +128,8 @@ class RunOfBars:
         heads = box_around(chord.heads or [chord.box]).moved(engraved.columns[column])
         in_line = Box(heads.left - 0.1, -inf, heads.right + 0.1, inf)
         stems, signs = [], []
-        for role, box, _, own_path, _ in engraved.shapes:
-            if own_path == path and box.overlaps(in_line):
+        for role, box in engraved.groups.of_node(path):
+            if box.overlaps(in_line):
                 if role == Role.STEM and box.width < 0.2:  # A grace note's slash is wider.
                     stems.append(box.moved(bar.x, bar.y))
                 elif role == Role.ARTICULATION:

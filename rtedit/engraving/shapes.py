@@ -15,6 +15,8 @@ from rtedit.rhythm.marks import Mark
 from rtedit.rhythm.tree import Path
 
 Point = tuple[float, float]
+Edges = tuple[float, float, float, float]
+"""The left, top, right and bottom of a box. A plain tuple is quicker to make and to unpack."""
 
 # A score moves shapes by the hundred thousand. Calling a NamedTuple's class runs a function in
 # Python, which takes as long again as making the tuple.
@@ -283,4 +285,5 @@ def side_by_side(groups: Iterable[Sequence[Shape]], gap: float) -> list[Shape]:
 
 def bounds(shapes: Iterable[Shape]) -> Box:
     """Return the box around some shapes, of which there must be at least one."""
-    return box_around([shape.box for shape in shapes])
+    boxes = [shape.box for shape in shapes]
+    return boxes[0] if len(boxes) == 1 else box_around(boxes)

@@ -34,6 +34,8 @@ class Sheet:
     pages: Sequence[Box] = ()
     """The box of each page, one under another. The endless line has none."""
     titles: Sequence[Shape] = field(default_factory=tuple)
+    drafts: Sequence[System] = ()
+    """Systems that were tried on the way, which are kept so that the next edit finds them."""
 
     @property
     def font(self) -> Font:
@@ -60,7 +62,7 @@ class Sheet:
         yield from self.furniture(within or self.box)
         yield from (marking.shape for marking in self.markings(within or self.box))
         for bar in tracked(list(self.bars(within or self.box))):
-            yield from [shape.moved(bar.x, bar.y) for shape in bar.engraved.shapes]
+            yield from [shape.moved(bar.x, bar.y) for shape in bar.engraved.groups.placed()]
 
     def find(self, voice: int, bar: int) -> Iterator[tuple[System, PlacedBar]]:
         """Yield a bar with each system that it is on. A bar that a break cuts is on several."""

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from math import floor
 
-from rtedit.engraving.shapes import Box, Shape, slant_of
+from rtedit.engraving.shape_groups import ShapesAt
+from rtedit.engraving.shapes import Box, Edges, Outline, Shape, slant_of
 from rtedit.notation.staff_notes import UP
 
 HALF_A_STAFF = 2
@@ -20,42 +21,58 @@ class Skyline:
     infinity the ink may lie wholly on one side, as that of notes on another staff does.
 
     >>> from rtedit.engraving.shapes import Role, rule
-    >>> skyline = Skyline([rule(Role.STEM, Box(1, -3.5, 1.12, 0))])
+    >>> skyline = Skyline()
+    >>> skyline.add([rule(Role.STEM, Box(1, -3.5, 1.12, 0))])
     >>> skyline.reach(0, 2, UP), skyline.reach(4, 6, UP)
     (3.5, 0)
     """
 
-    def __init__(self, shapes: Iterable[Shape] = (), least: float = 0) -> None:
+    def __init__(self, least: float = 0) -> None:
         self._least = least
         self._tops: dict[int, float] = {}
         self._bottoms: dict[int, float] = {}
-        self.add(shapes)
 
-    def add(self, shapes: Iterable[Shape], dx: float = 0, dy: float = 0) -> None:
-        """Add the ink of shapes, as if they had been moved by `dx` and `dy`."""
-        least = self._least
+    def add(self, shapes: Iterable[Shape], dy: float = 0) -> None:
+        """Add the ink of shapes, as if they had been moved down by `dy`."""
         for shape in shapes:
-            left, top, right, bottom = shape.box
             if slant := slant_of(shape):
-                self._add_slope(shape.box.moved(dx, dy), slant)
-            elif top + dy < -least or bottom + dy > least:
-                self._add_level(left + dx, top + dy, right + dx, bottom + dy)
+                self._add_slope(shape.box.moved(0, dy), slant)
+            else:
+                self.add_boxes((shape.box,), dy)
 
-    def add_boxes(self, boxes: Iterable[Box], dy: float = 0) -> None:
+    def add_groups(
+        self, groups: Iterable[ShapesAt], dx: float = 0, *, past: float | None = None
+    ) -> None:
+        """Add the ink of a bar that begins at `dx`.
+
+        With `past`, shapes that reach no further than that from the middle line are left out.
+        """
+        least = self._least if past is None else past
+        level = []
+        for shapes, x in groups:
+            for shape in shapes:
+                box = shape.box
+                sticks_out = box.top < -least or box.bottom > least
+                if type(shape.form) is Outline and (slant := slant_of(shape)):
+                    if sticks_out or past is None:
+                        self._add_slope(box.moved(x).moved(dx), slant)
+                elif sticks_out:
+                    level.append((box.left + x + dx, box.top, box.right + x + dx, box.bottom))
+        self.add_boxes(level)
+
+    def add_boxes(self, boxes: Iterable[Edges], dy: float = 0) -> None:
         """Add boxes that are full of ink, as if they had been moved down by `dy`."""
+        tops, bottoms, least = self._tops, self._bottoms, self._least
         for left, top, right, bottom in boxes:
-            self._add_level(left, top + dy, right, bottom + dy)
-
-    def _add_level(self, left: float, top: float, right: float, bottom: float) -> None:
-        tops, bottoms, least, strips = self._tops, self._bottoms, self._least, _strips(left, right)
-        if top < -least:
-            for strip in strips:
-                if strip not in tops or top < tops[strip]:
-                    tops[strip] = top
-        if bottom > least:
-            for strip in strips:
-                if strip not in bottoms or bottom > bottoms[strip]:
-                    bottoms[strip] = bottom
+            top, bottom = top + dy, bottom + dy
+            if top < -least:
+                for strip in _strips(left, right):
+                    if strip not in tops or top < tops[strip]:
+                        tops[strip] = top
+            if bottom > least:
+                for strip in _strips(left, right):
+                    if strip not in bottoms or bottom > bottoms[strip]:
+                        bottoms[strip] = bottom
 
     def _add_slope(self, box: Box, slant: float) -> None:
         """Follow a sloping stroke strip by strip. It begins in one corner of its box."""
@@ -89,14 +106,13 @@ class Skyline:
     def distance_to(self, lower: "Skyline") -> float:
         """Return the distance between two staves' middle lines at which their ink meets."""
         tops, near = lower._tops, range(-_STRIPS_ASIDE, _STRIPS_ASIDE + 1)
-        return max(
-            HALF_A_STAFF - min([-HALF_A_STAFF, *tops.values()]),
-            HALF_A_STAFF + max([HALF_A_STAFF, *self._bottoms.values()]),
-            *(
-                y - min([tops.get(strip + step, 0) for step in near])
-                for strip, y in self._bottoms.items()
-            ),
-        )
+        highest = min([-HALF_A_STAFF, *tops.values()])
+        distance = HALF_A_STAFF + max([-highest, *self._bottoms.values()])
+        for strip, y in self._bottoms.items():
+            # Most strips would be clear even of the highest ink, and need no look at what is below.
+            if y - highest > distance:
+                distance = max(distance, y - min([tops.get(strip + step, 0) for step in near]))
+        return distance
 
     def extent(self) -> tuple[float, float]:
         """Return the y of the highest and the lowest ink past `least`, with 0 for none."""

@@ -7,10 +7,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rtedit.engraving.line_shapes import LineSpan
 from rtedit.engraving.mark_lines import MarkLine
 from rtedit.engraving.note_signs import asked_side
 from rtedit.engraving.run_of_bars import BarInRun, BarKey, RunOfBars
-from rtedit.engraving.shapes import Box
+from rtedit.engraving.shapes import Edges
 from rtedit.engraving.slurs import SlurCurve, obstacles_among, open_end, slur
 from rtedit.notation.staff_notes import DOWN, UP, StaffNote
 
@@ -35,8 +36,8 @@ class SlurPlacer:
 
     def __init__(self, run: RunOfBars) -> None:
         self._run = run
-        self._obstacles: dict[BarKey, list[Box]] = {}
-        self._earlier: dict[int, list[Box]] = defaultdict(list)
+        self._obstacles: dict[BarKey, list[Edges]] = {}
+        self._earlier: dict[int, list[Edges]] = defaultdict(list)
 
     def place(self, line: MarkLine) -> PlacedSlur:
         """Return the curve of a slur, or of as much of it as is on this system."""
@@ -58,20 +59,20 @@ class SlurPlacer:
             and bar.engraved.unspaced.notes[index].heads
         ]
         side = self._side(line, notes)
-        curve = self._curve(line, side, inside, around)
+        curve = self._curve(line, reach, side, inside, around)
         # The two halves of a slur over a line break must agree on their side.
         if reach.begins and reach.ends and curve.cost > _COST_OF_THE_OTHER_SIDE:
-            other = self._curve(line, -side, inside, around)
+            other = self._curve(line, reach, -side, inside, around)
             curve = other if other.cost + _COST_OF_THE_OTHER_SIDE < curve.cost else curve
         self._earlier[voice] += curve.boxes
         staves = {line.start.staff, line.stop.staff, *(note.staff for note in notes)}
         return PlacedSlur(curve, len(staves) > 1, any(bar.engraved.unspaced.crosses for bar in own))
 
-    def _obstacles_in(self, bars: Sequence[BarInRun]) -> list[Box]:
+    def _obstacles_in(self, bars: Sequence[BarInRun]) -> list[Edges]:
         boxes = []
         for bar in bars:
             if bar.key not in self._obstacles:
-                self._obstacles[bar.key] = obstacles_among(bar.engraved.shapes, bar.x, bar.y)
+                self._obstacles[bar.key] = obstacles_among(bar.engraved.groups, bar.x, bar.y)
             boxes += self._obstacles[bar.key]
         return boxes
 
@@ -85,20 +86,25 @@ class SlurPlacer:
         return asked or next((note.side for note in notes if note.side), usual)
 
     def _curve(
-        self, line: MarkLine, side: int, inside: Sequence[Box], around: Sequence[Box]
+        self,
+        line: MarkLine,
+        reach: LineSpan,
+        side: int,
+        inside: Sequence[Edges],
+        around: Sequence[Edges],
     ) -> SlurCurve:
         """Return the slur on one side, clear of its own voice and of those `around`."""
         run, start, stop = self._run, line.start, line.stop
         first, last = run.note_at(line.first, start), run.note_at(line.last, stop)
         left = first.point(side, is_start=True) if first else None
         right = last.point(side, is_start=False) if last else None
-        is_at_one_note = (line.first, start.time) == (line.last, stop.time)
-        is_from_grace = is_at_one_note and start.grace is not None and stop.grace is None
-        if last and is_from_grace and last.direction == side:
+        is_from_grace = start.grace is not None and stop.grace is None
+        is_from_own_grace = is_from_grace and (line.first, start.time) == (line.last, stop.time)
+        if last and is_from_own_grace and last.direction == side:
             right = last.point_after_grace(side)
         # Where it goes on to another system, it leaves no lower than its other end.
         _, known = left or right or (0, run.staves[start.staff])
-        middle, reach = run.staves[(start if first else stop).staff], run.reach(line)
+        middle = run.staves[(start if first else stop).staff]
         y = middle + side * max(side * (known - middle), 2.5)
         left = left or open_end(max(reach.left - 0.8, 0.2), y, side, inside)
         right = right or open_end(reach.right - 0.3, y, side, inside)

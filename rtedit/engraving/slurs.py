@@ -5,10 +5,10 @@ A slur is one Bézier curve. It first grows rounder to clear an obstacle, and th
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
-from rtedit.engraving.shapes import Box, Point, Role, Shape, boxes_along, outline
+from rtedit.engraving.shape_groups import ShapesAt
+from rtedit.engraving.shapes import Box, Edges, Outline, Point, Role, Shape, boxes_along, outline
 from rtedit.notation.staff_notes import UP
 
 _THICKNESS = 0.26
@@ -66,22 +66,32 @@ class SlurCurve(NamedTuple):
     `cost` grows with the distance of its ends from their notes, and with all that it crosses.
     """
 
-    shape: Shape
-    boxes: list[Box]
+    points: list[Point]
+    """Those of its outline: a start, and then three for each of its two Bézier curves."""
+    boxes: list[Edges]
     cost: float
 
+    def shape(self) -> Shape:
+        return outline(Role.SLUR, self.points, curved=True)
 
-def obstacles_among(shapes: Iterable[Shape], dx: float, dy: float) -> list[Box]:
-    """Return the boxes that a slur must not cross among these shapes, moved by `dx` and `dy`."""
-    boxes = []
-    for shape in shapes:
-        if shape.role in _OBSTACLES:
-            boxes += boxes_along(shape.moved(dx, dy))
+
+def obstacles_among(groups: Iterable[ShapesAt], dx: float, dy: float) -> list[Edges]:
+    """Return the boxes that a slur must not cross in a bar that stands at (`dx`, `dy`)."""
+    boxes: list[Edges] = []
+    for shapes, x in groups:
+        for shape in shapes:
+            if shape.role not in _OBSTACLES:
+                continue
+            if type(shape.form) is Outline:
+                boxes += boxes_along(shape.moved(x).moved(dx, dy))
+            else:
+                box = shape.box
+                boxes.append((box.left + x + dx, box.top + dy, box.right + x + dx, box.bottom + dy))
     return boxes
 
 
 def slur(
-    start: Point, end: Point, side: int, inside: Sequence[Box], around: Sequence[Box]
+    start: Point, end: Point, side: int, inside: Sequence[Edges], around: Sequence[Edges]
 ) -> SlurCurve:
     """Return the slur between two points, which passes outside the notes that are `inside` it.
 
@@ -89,45 +99,62 @@ def slur(
     over that too, unless this takes it too far from its own notes.
 
     >>> note = Box(4, -1.5, 5.2, -0.5)
-    >>> any(box.overlaps(note) for box in slur((0, 0), (10, 0), UP, [note], []).boxes)
+    >>> any(note.overlaps(Box(*box)) for box in slur((0, 0), (10, 0), UP, [note], []).boxes)
     False
     """
     (left, _), (right, _) = start, end
     # At its very ends it is beside its own notes, and not over them.
-    under = [box for box in inside if box.left < right and left < box.right]
+    under = _between(inside, left, right)
     points = [(x, y) for x, y in _outer_corners(under, side) if left + 0.75 < x < right - 0.75]
-    near = under + [box for box in around if box.left < right and left < box.right]
+    near = under + _between(around, left, right)
     tried = []
     for _ in range(3):
         curve = _curve(start, end, side, points)
         crossed = _crossed(curve.boxes, near)
-        tried.append(curve._replace(cost=curve.cost + _COST_OF_CROSSING * len(crossed)))
+        cost = curve.cost + _COST_OF_CROSSING * len(crossed)
+        tried.append(SlurCurve(curve.points, curve.boxes, cost))
         if not crossed:
             break
         points += ((min(max(x, left), right), y) for x, y in _outer_corners(crossed, side))
     return min(tried, key=lambda curve: curve.cost)
 
 
-def open_end(x: float, least: float, side: int, inside: Iterable[Box]) -> Point:
+def open_end(x: float, least: float, side: int, inside: Iterable[Edges]) -> Point:
     """Return where a slur leaves its system: outside the last notes there, and the y `least`."""
     near = (side * y for at, y in _outer_corners(inside, side) if abs(at - x) < _BESIDE_AN_OPEN_END)
     return x, side * max([side * least, *(y + _AIR for y in near)])
 
 
-def _outer_corners(boxes: Iterable[Box], side: int) -> list[Point]:
+def _between(boxes: Iterable[Edges], start: float, end: float) -> list[Edges]:
+    """Return the boxes that reach between two x."""
     return [
-        (x, box.top if side == UP else box.bottom) for box in boxes for x in (box.left, box.right)
+        (left, top, right, bottom)
+        for left, top, right, bottom in boxes
+        if left < end and start < right
     ]
 
 
-def _crossed(along: Sequence[Box], obstacles: Iterable[Box]) -> list[Box]:
+def _outer_corners(boxes: Iterable[Edges], side: int) -> list[Point]:
+    return [
+        (x, top if side == UP else bottom)
+        for left, top, right, bottom in boxes
+        for x in (left, right)
+    ]
+
+
+def _crossed(along: Sequence[Edges], obstacles: Iterable[Edges]) -> list[Edges]:
     """Return the obstacles that a curve runs through. The boxes `along` it are all of one width."""
-    left, step = along[0].left, along[0].width
+    lefts, tops, rights, bottoms = zip(*along, strict=True)
+    start, step, highest, lowest = lefts[0], rights[0] - lefts[0], min(tops), max(bottoms)
     crossed = []
-    for box in obstacles:
-        first, last = int((box.left - left) / step), int((box.right - left) / step)
-        if any(map(box.overlaps, along[max(first, 0) : last + 1])):
-            crossed.append(box)
+    for left, top, right, bottom in obstacles:
+        if bottom <= highest or lowest <= top:
+            continue
+        first, last = int((left - start) / step), int((right - start) / step)
+        for own_left, own_top, own_right, own_bottom in along[max(first, 0) : last + 1]:
+            if top < own_bottom and own_top < bottom and left < own_right and own_left < right:
+                crossed.append((left, top, right, bottom))
+                break
     return crossed
 
 
@@ -137,7 +164,13 @@ def _curve(start: Point, end: Point, side: int, points: Iterable[Point]) -> Slur
     width = max(right - left, 0.8)
     # From here on y counts outwards, so that both sides are treated alike.
     first, last = asked_first, asked_last = side * start_y, side * end_y
-    needs = [(round((x - left) / width, 2), side * y + _AIR) for x, y in points]
+    # The curve passes outside its inner end everywhere, so points inside that ask nothing of it.
+    inner_end = min(first, last)
+    needs = [
+        (round((x - left) / width, 2), side * y + _AIR)
+        for x, y in points
+        if side * y + _AIR > inner_end
+    ]
     usual = min(0.7 + 0.11 * width, 2.6)
     height = usual
     for share, y in needs:
@@ -160,22 +193,24 @@ def _curve(start: Point, end: Point, side: int, points: Iterable[Point]) -> Slur
     inner = height - _THICKNESS
     corners = [at(0, 0), at(_SHOULDER, height), at(1 - _SHOULDER, height), at(1, 0)]
     corners += [at(1 - _SHOULDER, inner), at(_SHOULDER, inner), at(0, 0)]
-    count = max(_SAMPLES, round(width))
-    # Each sample has an x, and the top and the bottom of the curve's ink there.
-    samples = []
-    for step in range(count + 1):
-        share = step / count
-        base, bulge = first + (last - first) * share, _bulge(share)
+    boxes = []
+    rise, x = last - first, left
+    top = bottom = side * first
+    for share, bulge in _samples(max(_SAMPLES, round(width))):
+        base, next_x = first + rise * share, left + width * share
         outside, inside = side * (base + height * bulge), side * (base + inner * bulge)
-        x = left + width * share
-        samples.append((x, outside, inside) if side == UP else (x, inside, outside))
-    boxes = [
-        Box(x, min(top, next_top), next_x, max(bottom, next_bottom))
-        for (x, top, bottom), (next_x, next_top, next_bottom) in pairwise(samples)
-    ]
-    return SlurCurve(
-        outline(Role.SLUR, corners, curved=True), boxes, first + last - (asked_first + asked_last)
-    )
+        next_top, next_bottom = (outside, inside) if side == UP else (inside, outside)
+        highest = top if top < next_top else next_top
+        lowest = bottom if bottom > next_bottom else next_bottom
+        boxes.append((x, highest, next_x, lowest))
+        x, top, bottom = next_x, next_top, next_bottom
+    return SlurCurve(corners, boxes, first + last - (asked_first + asked_last))
+
+
+@lru_cache(maxsize=128)
+def _samples(count: int) -> tuple[tuple[float, float], ...]:
+    """Return the share of the width at which each of so many equal steps ends, and its bulge."""
+    return tuple((step / count, _bulge(step / count)) for step in range(1, count + 1))
 
 
 @lru_cache(maxsize=4096)

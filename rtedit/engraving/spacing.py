@@ -12,12 +12,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import chain, pairwise
-from math import ceil, lcm, log2
+from math import ceil, inf, lcm, log2
 from typing import NamedTuple
 
 from rtedit._progress import checkpoint
 from rtedit.engraving.cue_lines import CUE_SCALE, CueOverBar, with_onsets
-from rtedit.engraving.engraved_bar import OpeningSigns
+from rtedit.engraving.engraved_bar import NO_OPENING_SIGNS, OpeningSigns
 from rtedit.engraving.mark_lines import lyrics_of
 from rtedit.engraving.shapes import bounds
 from rtedit.engraving.signatures import LARGE_SCALE, signature_shapes
@@ -119,10 +119,12 @@ class Columns:
         """The widest key, signature and repeat sign that open a bar at each column."""
         self._steps = [(c * b - a * d) / (b * d) for (a, b), (c, d) in pairwise(ratios)]
         """The time from each column to the next: c/d - a/b, as a float."""
-        self._shortest = [float("inf")] * len(self._steps)
+        self._shortest = [inf] * len(self._steps)
         """The duration of the shortest note that sounds through each step."""
-        self._rods: dict[int, list[tuple[int, float]]] = defaultdict(list)
-        """For each column, earlier columns and the least distance from each of them."""
+        self._short_rods = [-inf] * len(self._steps)
+        """The least distance from each column to the next. Most rods are of this kind."""
+        self._long_rods: dict[int, dict[int, float]] = {}
+        """For some columns, the least distance from earlier ones that are not their neighbours."""
         placed = [list(zip(*own, strict=True)) for own in zip(voices, self.of_bars, strict=True)]
         for unspaced, columns in chain(*placed):
             self._add_lefts(unspaced, columns)
@@ -174,7 +176,9 @@ class Columns:
 
         A bar that `opens_line` shows no key, since the heading of its system has that.
         """
-        key, signature, repeat = self._signs.get(column, (0, 0, 0))
+        if column not in self._signs:
+            return NO_OPENING_SIGNS
+        key, signature, repeat = self._signs[column]
         places: list[float | None] = []
         end = 0.0
         for width in (0 if opens_line else key, signature):
@@ -194,15 +198,21 @@ class Columns:
         x = 0 is the barline or the system's heading before `first`. `next_lead` is the lead of the
         next stack, which proportional spacing takes out of this one's last note.
         """
-        gaps = self._steps if spread.proportional else self._springs
-        xs = [self._lead(first, opens_line=True) if opens_line else self.leads[first]]
-        for column in range(first + 1, last + 1):
-            x = xs[-1] + gaps[column - 1] * spread.factor
-            if spread.proportional and column == len(self._steps):
+        factor, is_proportional = spread
+        gaps = self._steps if is_proportional else self._springs
+        x = self._lead(first, opens_line=True) if opens_line else self.leads[first]
+        xs = [x]
+        for step in range(first, last):
+            least = x + self._short_rods[step]
+            x += gaps[step] * factor
+            if is_proportional and step == len(gaps) - 1:
                 x -= next_lead
-            for before, distance in self._rods.get(column, ()):
-                if before >= first and xs[before - first] + distance > x:
-                    x = xs[before - first] + distance
+            if least > x:
+                x = least
+            if step + 1 in self._long_rods:
+                for before, distance in self._long_rods[step + 1].items():
+                    if before >= first and xs[before - first] + distance > x:
+                        x = xs[before - first] + distance
             xs.append(x)
         if first:
             # The line begins in the middle of some voice's bar, whose barline may follow at once.
@@ -216,15 +226,25 @@ class Columns:
     def least_scale(self, next_lead: float) -> float:
         """Return the fewest spaces to a whole note at which proportion leaves the ink room."""
         end = len(self._steps)
+        rods = [(step, step + 1, distance) for step, distance in enumerate(self._short_rods)]
+        for column, own in self._long_rods.items():
+            rods += ((before, column, distance) for before, distance in own.items())
         return min(
             _LARGEST_SCALE,
             max(
                 (distance + next_lead if column == end else distance)
                 / float(self.times[column] - self.times[before])
-                for column, rods in self._rods.items()
-                for before, distance in rods
+                for before, column, distance in rods
             ),
         )
+
+    def _add_rod(self, before: int, column: int, distance: float) -> None:
+        """Hold a column at least so far from an earlier one."""
+        if column != before + 1:
+            rods = self._long_rods.setdefault(column, {})
+            rods[before] = max(distance, rods.get(before, distance))
+        elif distance > self._short_rods[before]:
+            self._short_rods[before] = distance
 
     def _least_end(self, first: int, last: int, xs: list[float]) -> float:
         """Return how far a line that breaks before `last` must reach to hold the ink before it."""
@@ -235,13 +255,14 @@ class Columns:
     def _lead(self, column: int, *, opens_line: bool) -> float:
         if column == len(self._steps):
             return 0
-        signs = self.opening(column, opens_line=opens_line).end if column in self._signs else 0
+        signs = self.opening(column, opens_line=opens_line).end
         return self._lefts[column] + (signs + _GAP_AFTER_SIGNS if signs else _GAP_AT_A_BARLINE)
 
     def _add_lefts(self, unspaced: UnspacedBar, columns: list[int]) -> None:
         """Note how far a bar's notes reach to the left, and how wide its opening signs are."""
         for engraved_note, column in zip(unspaced.engraved_notes, columns, strict=False):
-            self._lefts[column] = max(self._lefts[column], engraved_note.left)
+            if engraved_note.left > self._lefts[column]:
+                self._lefts[column] = engraved_note.left
         for lyric in lyrics_of(unspaced.notes[0]):
             if shape := syllable(lyric, unspaced.staff.font):
                 self._lefts[columns[0]] = max(self._lefts[columns[0]], -shape.box.left - 0.9)
@@ -263,17 +284,19 @@ class Columns:
                 room = engraved_note.right + _GAP_AT_A_BARLINE
                 if unspaced.written.is_bar_rest:
                     room = _BAR_REST_WIDTH
-                self._rods[end].append((column, room + before_barline))
+                self._add_rod(column, end, room + before_barline)
             else:
-                self._rods[after].append(
-                    (column, engraved_note.right + gap + unspaced.engraved_notes[index + 1].left)
+                self._add_rod(
+                    column,
+                    after,
+                    engraved_note.right + gap + unspaced.engraved_notes[index + 1].left,
                 )
             # A note that a line's end parts from its beam grows a flag.
-            self._rights[column] = max(
-                self._rights[column], engraved_note.right + 2 * _GAP_AT_A_BARLINE
-            )
+            if (right := engraved_note.right + 2 * _GAP_AT_A_BARLINE) > self._rights[column]:
+                self._rights[column] = right
             exact = self.times[after] - self.times[column] if self._paces else note.duration
-            duration = exact.numerator / exact.denominator
+            numerator, denominator = exact.as_integer_ratio()
+            duration = numerator / denominator
             for step in range(column, after):
                 if duration < self._shortest[step]:
                     self._shortest[step] = duration
@@ -284,13 +307,13 @@ class Columns:
                 bounds(number).width + 2 * ARM - unspaced.engraved_notes[tuplet.last].chord.width
             )
             if tuplet.first == tuplet.last:
-                self._rods[columns[tuplet.last + 1]].append((columns[tuplet.first], width + 2))
+                self._add_rod(columns[tuplet.first], columns[tuplet.last + 1], width + 2)
             else:
-                self._rods[columns[tuplet.last]].append((columns[tuplet.first], width))
+                self._add_rod(columns[tuplet.first], columns[tuplet.last], width)
         if unspaced.staff.appearance.large_signatures and unspaced.shows_signature:
             large = bounds(signature_shapes(unspaced.written.bar.signature, unspaced.staff.font))
             width = LARGE_SCALE * large.right + _GAP - self.leads[columns[0]] + self.leads[end]
-            self._rods[end].append((columns[0], width))
+            self._add_rod(columns[0], end, width)
 
     def _add_dashed_barline_rods(
         self, unspaced: UnspacedBar, columns: list[int], column: int
@@ -300,9 +323,9 @@ class Columns:
         room = (
             unspaced.engraved_notes[after - 1].right + _GAP_AT_A_BARLINE + self.dashed_lead(column)
         )
-        self._rods[column].append((columns[after - 1], room))
+        self._add_rod(columns[after - 1], column, room)
         if columns[after] > column:
-            self._rods[columns[after]].append((column, self.leads[columns[after]]))
+            self._add_rod(column, columns[after], self.leads[columns[after]])
 
     def _space_as_one_rest(self, last_bars: Sequence[UnspacedBar]) -> None:
         """Give the whole stack the width of one multi-bar rest."""
@@ -310,7 +333,7 @@ class Columns:
         self.leads[1:] = [0.0] * end
         self._springs = [_LONG_REST_WIDTH * step / float(self.times[-1]) for step in self._steps]
         closing = max(self._before_barline(unspaced, end) for unspaced in last_bars)
-        self._rods[end].append((0, 0.7 * _LONG_REST_WIDTH + closing))
+        self._add_rod(0, end, 0.7 * _LONG_REST_WIDTH + closing)
 
     def _add_cue_rods(self, unspaced: UnspacedBar, columns: list[int]) -> None:
         """Keep apart the notes of a cue line, and make room for its tuplets."""
@@ -318,10 +341,10 @@ class Columns:
             pairwise(columns), unspaced.engraved_notes, strict=True
         ):
             lead = self.leads[after] if after == columns[-1] else 0
-            self._rods[after].append((column, CUE_SCALE * (engraved_note.right + _GAP) + lead))
+            self._add_rod(column, after, CUE_SCALE * (engraved_note.right + _GAP) + lead)
         for tuplet, number in zip(unspaced.written.tuplets, unspaced.numbers, strict=True):
             width = CUE_SCALE * (bounds(number).width + 2 * ARM)
-            self._rods[columns[tuplet.last + 1]].append((columns[tuplet.first], width + 1))
+            self._add_rod(columns[tuplet.first], columns[tuplet.last + 1], width + 1)
 
     def _before_barline(self, unspaced: UnspacedBar, end: int) -> float:
         """Return the room from a bar's last note to the next bar's first column, less the gap."""
@@ -350,7 +373,7 @@ class Columns:
             edges = [(columns[0], 0, -1.0), *row, (columns[-1], self.leads[columns[-1]], 0.0)]
             for (column, _, right), (after, left, _) in pairwise(edges):
                 if column < after:
-                    self._rods[after].append((column, right + left))
+                    self._add_rod(column, after, right + left)
 
     def _add_rods_between_voices(self, bars: Sequence[tuple[UnspacedBar, list[int]]]) -> None:
         """Keep apart the neighbours on each staff of a part, whatever voices they are in."""
@@ -375,7 +398,7 @@ class Columns:
                     continue
                 _, right = reaches[column]
                 room = ends[staff, after] + _GAP if after in barlines else reaches[after][0]
-                self._rods[after].append((column, right + _GAP_BETWEEN_VOICES + room))
+                self._add_rod(column, after, right + _GAP_BETWEEN_VOICES + room)
 
 
 def _note_times(start: Fraction, bar: UnspacedBar) -> list[Fraction]:

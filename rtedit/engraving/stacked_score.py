@@ -15,9 +15,10 @@ from math import ceil
 from operator import attrgetter, is_not
 
 from rtedit.engraving.bar_numbers import are_numbered_alike, printed_numbers
-from rtedit.engraving.bar_stack import BarStack, make_stacks
+from rtedit.engraving.bar_stack import BarStack, make_stacks, sung_notes
 from rtedit.engraving.mark_lines import (
     MarkLine,
+    SungNote,
     ending_lines,
     lyric_lines,
     spanner_lines,
@@ -99,8 +100,11 @@ class StackedScore:
             has_endings = has_endings or bool(endings)
             found.append([*spanner_lines(anchors), *endings, *tuplet_lines(anchors)])
             if any(in_stack.has_lyrics for in_stack in anchors):
-                found[-1] += lyric_lines([stack.sung_notes[part] for stack in self.stacks])
+                found[-1] += lyric_lines(anchors, partial(self._sung_notes, part))
         return [sorted(lines, key=_FIRST) for lines in found]
+
+    def _sung_notes(self, part: int, index: int) -> Sequence[SungNote]:
+        return sung_notes(self.stacks[index], part)
 
     @cached_property
     def _reached(self) -> list[list[int]]:

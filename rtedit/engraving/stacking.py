@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from rtedit.engraving.run_of_bars import BarInRun, BarKey
-from rtedit.engraving.shapes import Box, Role, Shape, bounds, boxes_along, rule
+from rtedit.engraving.shape_groups import ShapesAt
+from rtedit.engraving.shapes import Box, Edges, Role, Shape, bounds, boxes_along, rule
 from rtedit.engraving.skyline import HALF_A_STAFF, Skyline
 from rtedit.notation.staff_notes import UP
 
@@ -90,14 +91,20 @@ class MarkStacker:
         """The highest and the lowest ink of each staff, from its middle line."""
         return tuple(skyline.extent() for skyline in self.skylines)
 
-    def add_bar(self, bar: BarInRun, shapes: Iterable[Shape]) -> None:
-        """Note the ink of some of a bar's shapes, which count from the bar's own origin."""
+    def add_bar(
+        self, bar: BarInRun, groups: Iterable[ShapesAt], *, past: float | None = None
+    ) -> None:
+        """Note the ink of some of a bar's shapes, which count from the bar's own origin.
+
+        Unless the bar crosses staves, those that do not reach `past` are left out, if it is given.
+        """
         unspaced = bar.engraved.unspaced
         if unspaced.crosses:
-            for shape in shapes:
-                self.add_ink(shape.moved(bar.x, bar.y), None)
+            for shapes, x in groups:
+                for shape in shapes:
+                    self.add_ink(shape.moved(x).moved(bar.x, bar.y), None)
         else:
-            self.skylines[unspaced.home].add(shapes, bar.x)
+            self.skylines[unspaced.home].add_groups(groups, bar.x, past=past)
 
     def add_ink(self, shape: Shape, staff: int | None) -> None:
         """Note the ink of a shape whose y counts from the first staff.
@@ -112,19 +119,19 @@ class MarkStacker:
             staff = distances.index(min(distances))
             if max(staves[staff] - top, bottom - staves[staff]) > _FURTHEST_INK:
                 return
-        self.skylines[staff].add((shape,), 0, -staves[staff])
+        self.skylines[staff].add((shape,), -staves[staff])
 
-    def add_curve(self, boxes: Iterable[Box], staff: int | None) -> None:
+    def add_curve(self, boxes: Iterable[Edges], staff: int | None) -> None:
         """Note the ink of a slur by the boxes along it, as `add_ink` does for a shape."""
         if staff is None:
             for box in boxes:
-                self.add_ink(rule(Role.SLUR, box), None)
+                self.add_ink(rule(Role.SLUR, Box(*box)), None)
         else:
             self.skylines[staff].add_boxes(boxes, -self._staves[staff])
 
     def keep(self, bar: BarKey, staff: int, shapes: Iterable[Shape]) -> None:
         """Add shapes that have their places already to the `markings`. Their ink is not noted."""
-        self.markings += (Marking(bar, staff, shape) for shape in shapes)
+        self.markings += [Marking(bar, staff, shape) for shape in shapes]
 
     def add(
         self,
@@ -138,7 +145,9 @@ class MarkStacker:
 
         With `together`, items that follow one another `within` so many spaces stand at one height.
         """
-        visible = sorted((item for item in items if item.shapes), key=lambda item: item.box.left)
+        if not (visible := [item for item in items if item.shapes]):
+            return
+        visible.sort(key=lambda item: item.box.left)
         rows = _in_rows(visible, within) if together else [[item] for item in visible]
         # Dynamics keep nearest to the staff, even where words begin a little before them.
         rows.sort(key=lambda row: all(item.shapes[0].role != Role.DYNAMIC for item in row))

@@ -1,6 +1,7 @@
 """Draws a staff and its signs: lines, barlines, clefs, keys, signatures and multi-bar rests."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from rtedit.engraving.font import Font, load_font
@@ -84,26 +85,20 @@ class Staff:
         state = self.state.at_concert_pitch if self.appearance.concert_pitch else self.state
         return 0 if state.clef in (Clef.RHYTHM, Clef.PERCUSSION) else state.written_key
 
-    def lines(self, left: float, right: float) -> list[Shape]:
+    def lines(self, left: float, right: float) -> tuple[Shape, ...]:
         """Draw the one line or the five lines, between two x."""
-        edges = _LINE_EDGES[2:3] if self.has_one_line else _LINE_EDGES
-        return [rule(Role.STAFF, Box(left, top, right, bottom)) for top, bottom in edges]
+        return _lines(left, right, self.has_one_line)
 
-    def barline(self, style: BarlineStyle) -> list[Shape]:
+    def barline(self, style: BarlineStyle) -> tuple[Shape, ...]:
         """Draw a barline that ends at x = 0."""
-        shapes, x = [], 0.0
-        for width in [_STROKES.get(word, _THIN) for word in reversed(style.split("-"))]:
-            for top, bottom in _SPANS.get(style, [(-_REACH, _REACH)]):
-                shapes.append(rule(Role.BARLINE, Box(x - width, top, x, bottom)))
-            x -= width + _BETWEEN_STROKES
-        return shapes[::-1]
+        return _barline(style)
 
     def repeat_sign(self, edge: Edge) -> list[Shape]:
         """Draw a repeat sign. One that stops ends at x = 0, and one that starts begins there."""
         strokes = self.barline("light-heavy" if edge == "stop" else "heavy-light")
         width = bounds(strokes).width
         if edge == "start":
-            strokes = [stroke.moved(width) for stroke in strokes]
+            strokes = tuple(stroke.moved(width) for stroke in strokes)
         x = width + 0.3 if edge == "start" else -width - 0.7
         return [*strokes, *(self.font.glyph(Role.DOT, "repeatDot", x, y) for y in (-0.5, 0.5))]
 
@@ -160,6 +155,23 @@ class Staff:
             return signature_shapes(signature, self.font)
         name = _TIME_SYMBOLS.get(symbol)
         return [self.font.glyph(Role.SIGNATURE, name, 0, 0, digit_scale(self.font))] if name else []
+
+
+@lru_cache(maxsize=256)
+def _lines(left: float, right: float, has_one_line: bool) -> tuple[Shape, ...]:
+    """Draw the lines of a staff. The bars that stand over one another share them."""
+    edges = _LINE_EDGES[2:3] if has_one_line else _LINE_EDGES
+    return tuple([rule(Role.STAFF, Box(left, top, right, bottom)) for top, bottom in edges])
+
+
+@lru_cache(maxsize=32)
+def _barline(style: BarlineStyle) -> tuple[Shape, ...]:
+    shapes, x = [], 0.0
+    for width in [_STROKES.get(word, _THIN) for word in reversed(style.split("-"))]:
+        for top, bottom in _SPANS.get(style, [(-_REACH, _REACH)]):
+            shapes.append(rule(Role.BARLINE, Box(x - width, top, x, bottom)))
+        x -= width + _BETWEEN_STROKES
+    return tuple(reversed(shapes))
 
 
 def staff_at(score: Score, place: Selection) -> Staff:

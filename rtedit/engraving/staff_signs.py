@@ -76,19 +76,19 @@ def staff_signs(
                 shapes = opening.key_signature(first_key) if opening.shown_key != first_key else []
                 key = _of_mark(shapes, mark if isinstance(mark, KeyChange) else None)
     repeat: tuple[Shape, ...] = ()
-    barline = tuple(staff.barline("light-heavy" if neighbours.is_last else "regular"))
+    barline = staff.barline("light-heavy" if neighbours.is_last else "regular")
     # Barlines are the whole part's. A repeat sign comes last, and so outranks a plain style.
     barlines = [mark for mark in bar.marks if isinstance(mark, Barline | Repeat)]
     for sign in sorted(barlines, key=lambda mark: isinstance(mark, Repeat)):
-        shapes = (
+        strokes = (
             staff.barline(sign.style) if isinstance(sign, Barline) else staff.repeat_sign(sign.edge)
         )
         if not sign.onset:
-            repeat = _of_mark(shapes, sign)
+            repeat = _of_mark(strokes, sign)
         elif sign.onset == own.duration and sign.closes_bar:
-            barline = _of_mark(shapes, sign)
+            barline = _of_mark(strokes, sign)
         else:
-            inner.append((sign.onset, _ending_at_zero(shapes, sign)))
+            inner.append((sign.onset, _ending_at_zero(strokes, sign)))
     is_on_staff = neighbours.shows_signature and not appearance.large_signatures
     signature = staff.signature(own.signature, own.time_symbol) if is_on_staff else []
     barline = barline if neighbours.has_barline else ()

@@ -101,7 +101,7 @@ def beamed_stems(
         # A stem from the far side of a knee passes through all its beams, to the innermost.
         inset = 0 if note.chord.direction == line.side else (len(note.beams) - 1) * _BEAM_PITCH
         tip = line.at(x, inset + _BEAM / 2)
-        shapes.append(_stem(note.chord, note.x, tip).for_node(note.path))
+        shapes.append(_stem(note.chord, note.x, tip, note.path))
     for rest in rests:
         x = rest.x + rest.chord.centre
         top, bottom = sorted((line.at(x, _BEAM / 2), line.at(x, depth + _STEMLET)))
@@ -212,8 +212,9 @@ def _beam_spans(notes: Sequence[BeamMember], xs: Sequence[float]) -> list[tuple[
     return spans
 
 
-def _stem(chord: ChordShapes, x: float, tip: float) -> Shape:
+def _stem(chord: ChordShapes, x: float, tip: float, path: Path | None = None) -> Shape:
     # A stem meets its head a little off the middle, where the oval is widest.
     foot = chord.head_y(-chord.direction) + chord.direction * 0.17 * chord.scale
     left = x + (chord.stem_x or 0)
-    return rule(Role.STEM, Box(left, min(foot, tip), left + STEM_WIDTH, max(foot, tip)))
+    top, bottom = (foot, tip) if foot < tip else (tip, foot)
+    return rule(Role.STEM, Box(left, top, left + STEM_WIDTH, bottom), path)

@@ -328,8 +328,8 @@ class System:
             if not (engraved.unspaced.signs and part in self.shown):
                 continue
             parts[y] = part
-            for role, box, _, _, _ in engraved.shapes:
-                if role is Role.BARLINE and box.height > 4:
+            for box in engraved.groups.boxes_of(Role.BARLINE):
+                if box.height > 4:
                     strokes[y].add((round(x + box.left, 6), round(x + box.right, 6)))
         for top, bottom in pairwise(sorted(parts)):
             if joined_parts.issuperset(range(parts[top], parts[bottom])):

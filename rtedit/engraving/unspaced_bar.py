@@ -197,8 +197,10 @@ def _engraved_notes(
         else []
         for voice in part.voices
     ]
-    if len(in_voices) == 1:
-        return [[engrave_column([own], (), font)[0] for own in in_voices[0]]]
+    staves_used = [{own.note.staff for own in notes} for notes in in_voices]
+    if sum(map(len, staves_used)) == len(set().union(*staves_used)):
+        # No voice meets another.
+        return [[engrave_column([own], (), font)[0] for own in notes] for notes in in_voices]
     # The voice and the index of each note, by its staff and its onset as a ratio of integers.
     columns: dict[tuple[int, tuple[int, int]], list[tuple[int, int]]] = defaultdict(list)
     on_shared_staves = []

@@ -1,0 +1,58 @@
+"""Caches for things that hold many bars, which last only as long as a sheet has a use for them.
+
+A cache of a fixed size is either too small for a long score, or fills up with the large results of
+old edits. These two keep what the sheet from before an edit holds, however long the score is, and
+little more. The functions that they wrap take their arguments by position.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from functools import wraps
+from typing import TypeVar, TypeVarTuple
+from weakref import WeakKeyDictionary, WeakValueDictionary
+
+Arguments = TypeVarTuple("Arguments")
+Owner = TypeVar("Owner")
+Result = TypeVar("Result")
+
+RECENT_RESULTS = 32
+"""So many of the newest results are kept though nothing uses them, for the sake of Undo."""
+_MOST_RESULTS_OF_AN_OWNER = 1024
+
+
+def cached_while_in_use(make: Callable[[*Arguments], Result]) -> Callable[[*Arguments], Result]:
+    """Cache each result of a function for as long as something else refers to it."""
+    in_use = WeakValueDictionary[tuple[*Arguments], Result]()
+    recent = deque[Result](maxlen=RECENT_RESULTS)
+
+    @wraps(make)
+    def find(*arguments: *Arguments) -> Result:
+        result = in_use.get(arguments)
+        if result is None:
+            result = in_use[arguments] = make(*arguments)
+            recent.append(result)
+        return result
+
+    return find
+
+
+def cached_with_first_argument(
+    make: Callable[[Owner, *Arguments], Result],
+) -> Callable[[Owner, *Arguments], Result]:
+    """Cache the results of a function for as long as its first argument lives.
+
+    Neither the results nor the other arguments may refer to that one, or it would live for ever.
+    """
+    by_owner = WeakKeyDictionary[Owner, dict[tuple[*Arguments], Result]]()
+
+    @wraps(make)
+    def find(owner: Owner, /, *arguments: *Arguments) -> Result:
+        results = by_owner.get(owner)
+        if results is None or len(results) >= _MOST_RESULTS_OF_AN_OWNER:
+            results = by_owner[owner] = {}
+        result = results.get(arguments)
+        if result is None:
+            result = results[arguments] = make(owner, *arguments)
+        return result
+
+    return find
