@@ -20,7 +20,6 @@ from rtedit.formats.native_marks import (
     record_data,
     style_data,
 )
-from rtedit.formats.native_upgrades import from_version_2
 from rtedit.rhythm.appearance import Appearance, Clef
 from rtedit.rhythm.parts import Part
 from rtedit.rhythm.score import Score, Voice
@@ -130,7 +129,12 @@ def read(data: bytes, warn: Warn) -> Score:
         style=None if style.value is None else read_style(style),
         source=source,
     )
-    return from_version_2(score) if version == 2 else score
+    if version == 2:
+        # This loads lxml, which would delay the editor's start.
+        from rtedit.formats.native_upgrades import from_version_2  # noqa: PLC0415
+
+        return from_version_2(score)
+    return score
 
 
 def _tempo(data: Json) -> Tempo:

@@ -13,7 +13,6 @@ from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get
 
 from rtedit._errors import quoted
 from rtedit.formats.json_values import Json
-from rtedit.formats.musicxml.elements import shared_element
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note
 from rtedit.rhythm.marks import M, Mark
@@ -125,6 +124,9 @@ def read_style(data: Json) -> StyleText:
 def check_source(data: Json) -> str:
     """Return kept MusicXML. It is parsed now, so that damage is reported with its place."""
     if source := data.of(str):
+        # Only imported scores have any, and loading lxml would delay the editor's start.
+        from rtedit.formats.musicxml.elements import shared_element  # noqa: PLC0415
+
         with data.error_context():
             shared_element(source)
     return source

@@ -27,6 +27,7 @@ from rtedit.rhythm.tree import (
     Rest,
     Tie,
     reduce_weights,
+    unchecked_note,
     with_same_shape,
 )
 from rtedit.search.restyle import spell_bar
@@ -108,7 +109,7 @@ def _with_contents(nodes: Iterable[Node], contents: Iterator[_Content]) -> tuple
             continue
         sound, graces, marks = next(contents)
         if sound:
-            filled.append(Note(node.weight, sound, graces, marks=marks))
+            filled.append(unchecked_note(node.weight, sound, graces, marks))
         elif graces or marks:
             filled.append(type(node)(node.weight, graces=graces, marks=marks))
         else:

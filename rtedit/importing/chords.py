@@ -25,11 +25,13 @@ Layer = list[Chord]
 _STRAY_TIE = "a tie comes from no note of its pitch, so the note is struck"
 
 
-def split_voice(heads: Iterable[ImportedNote]) -> list[Layer]:
+def split_voice(heads: Sequence[ImportedNote]) -> list[Layer]:
     """Return the notes and rests of one voice of the source as chords, in at least one layer.
 
     There are more layers only where notes overlap. A rest that overlaps anything is dropped.
     """
+    if (layer := _as_one_layer(heads)) is not None:
+        return [layer]
     together: dict[object, Chord] = {}
     for head in heads:
         sound = head.sound
@@ -42,6 +44,23 @@ def split_voice(heads: Iterable[ImportedNote]) -> list[Layer]:
     chords = [chord if chord[0].sound else chord[:1] for chord in together.values()]
     chords.sort(key=_order)
     return deal_into_layers(chords, _fits_after, is_rest=lambda chord: not chord[0].sound) or [[]]
+
+
+def _as_one_layer(heads: Iterable[ImportedNote]) -> Layer | None:
+    """Return the chords of a voice that is in order and never overlaps, as most are, or None."""
+    layer: Layer = []
+    measure = start = end = -1
+    for head in heads:
+        if head.measure > measure or (head.measure == measure and head.start >= end):
+            measure, start, end = head.measure, head.start, head.end
+            layer.append([head])
+            continue
+        first, sound = layer[-1][0].sound, head.sound
+        is_pitched = first and sound and first.pitches and sound.pitches
+        if not is_pitched or (head.measure, head.start, head.end) != (measure, start, end):
+            return None
+        layer[-1].append(head)
+    return layer
 
 
 def _order(chord: Chord) -> tuple[int, int, bool, bool]:

@@ -26,7 +26,8 @@ from rtedit.importing.tuplet_links import find_crossings, link_tuplets
 from rtedit.importing.written import ImportedMeasure, ImportedNote, ImportedPart, WarnAtMeasure
 from rtedit.rhythm.appearance import TimeSymbol
 from rtedit.rhythm.bar_marks import BarNumber
-from rtedit.rhythm.marks import BarMark
+from rtedit.rhythm.exact import is_later
+from rtedit.rhythm.marks import BarMark, unchecked_copy
 from rtedit.rhythm.note_marks import CrossStaff
 from rtedit.rhythm.parts import Part
 from rtedit.rhythm.score import Bar, Voice, barlines_of, is_second_half, next_count, with_content
@@ -116,11 +117,14 @@ def _count_ticks(heads: Sequence[ImportedNote], empty_bars: list[Bar]) -> list[i
             head.duration = empty_bars[head.measure].duration
         onset, onset_unit = head.onset.as_integer_ratio()
         duration, duration_unit = head.duration.as_integer_ratio()
-        wholes[head.measure] = lcm(wholes[head.measure], onset_unit, duration_unit)
+        whole = wholes[head.measure]
+        if whole % onset_unit or whole % duration_unit:
+            wholes[head.measure] = lcm(whole, onset_unit, duration_unit)
         times.append((onset, onset_unit, duration, duration_unit))
     for head, (onset, onset_unit, duration, duration_unit) in zip(heads, times, strict=True):
-        head.start = onset * wholes[head.measure] // onset_unit
-        head.end = head.start + duration * wholes[head.measure] // duration_unit
+        whole = wholes[head.measure]
+        head.start = onset * whole // onset_unit
+        head.end = head.start + duration * whole // duration_unit
     return [count * whole // unit for (count, unit), whole in zip(lengths, wholes, strict=True)]
 
 
@@ -204,8 +208,8 @@ def _marks_by_voice(
             found[0, index].append(BarNumber(number, measure.implicit))
         count = next_count(count, number)
         for mark, staff, voice, at_end in measure.marks:
-            if at_end or (mark.onset and mark.onset > empty_bar.duration):
-                mark = replace(mark, onset=empty_bar.duration)
+            if at_end or is_later(mark.onset, empty_bar.duration):
+                mark = unchecked_copy(mark, onset=empty_bar.duration)
             found[ranks.get((staff, voice), ranks.get((staff, None), 0)), index].append(mark)
     return found
 

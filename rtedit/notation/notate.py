@@ -20,13 +20,12 @@ from rtedit.notation.values import Value
 from rtedit.notation.written_bar import Tuplet, WrittenBar, WrittenNote, tremolo_pairs
 from rtedit.rhythm.content import spread_note
 from rtedit.rhythm.exact import fraction
-from rtedit.rhythm.note_marks import Tremolo
 from rtedit.rhythm.rhythm_key import RhythmKey
 from rtedit.rhythm.score import Bar, BeamOverride, Voice
 from rtedit.rhythm.signature import symbolic_unit
 from rtedit.rhythm.sound import PLAIN_SOUND, Sound
 from rtedit.rhythm.timing import held_out_of, is_tied_over, sound_during
-from rtedit.rhythm.tree import Leaf, Rest, Tie
+from rtedit.rhythm.tree import Rest, Tie
 
 _ZERO = Fraction(0)
 _WHOLE = Value(Fraction(1))
@@ -54,24 +53,13 @@ def notate(
     [('1/4', True), ('1/16', False), ('3/16', False)]
     """
     rhythm = RhythmKey(bar)
-    if _has_its_own_notation(rhythm.leaves):
+    # A rest with grace notes is never written as a bar's rest.
+    if rhythm.has_tremolos or (len(rhythm.leaves) == 1 and rhythm.leaves[0].graces):
         return _write_out(bar, held, tied_over, beams_over_rests)
     # What sounds into the bar matters only to a tie at its start.
     is_held = held is not None and isinstance(rhythm.leaves[0], Tie)
     model = _model_of(rhythm, bar.beamings, is_held, tied_over, beams_over_rests)
     return model if model.bar is bar and not is_held else _written_like(model, rhythm, held)
-
-
-def _has_its_own_notation(leaves: Sequence[Leaf]) -> bool:
-    """Say whether more than the rhythm decides the values and beams of a bar with these leaves.
-
-    A tremolo may break beams, and a rest with grace notes is never written as a bar's rest.
-    """
-    for leaf in leaves:
-        for mark in leaf.marks:
-            if isinstance(mark, Tremolo):
-                return True
-    return len(leaves) == 1 and bool(leaves[0].graces)
 
 
 @lru_cache(maxsize=1024)
@@ -178,8 +166,7 @@ def hidden_tuplet(written: WrittenBar) -> Tuplet | None:
     It is for formats that have no other way to say the scale. The result is None if the bar has no
     scale, or holds only a bar's rest.
     """
-    scale = bar_scale(written.bar)
-    if scale == 1 or written.is_bar_rest:
+    if written.is_bar_rest or (scale := bar_scale(written.bar)) == 1:
         return None
     ratio = Ratio(scale.denominator, scale.numerator, symbolic_unit(written.bar.signature))
     return Tuplet((), ratio, 0, len(written.notes) - 1, -1)

@@ -5,7 +5,7 @@
 `notate_part_bar`, so that it can keep what an edit has left alone.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
@@ -66,8 +66,13 @@ def notate_part(score: Score, layout: PartLayout) -> Iterator[PartBar]:
     appearance = replace(score.appearance, concert_pitch=False)
     voices = [score.voices[index] for index in layout.voices]
     state_before = PartState.opening(score, layout)
+    # An export sees each bar once, so its caches only serve repeats, and need not outlast it.
+    write = lru_cache(maxsize=4096)(notate.__wrapped__)
+    place = lru_cache(maxsize=4096)(place_on_staves.__wrapped__)
     for index in tracked(range(max(len(voice.bars) for voice in voices))):
-        bar, state_before = notate_part_bar(voices, layout, index, state_before, appearance)
+        bar, state_before = _notate_part_bar(
+            voices, layout, index, state_before, appearance, write, place
+        )
         yield bar
 
 
@@ -79,6 +84,21 @@ def notate_part_bar(
     appearance: Appearance,
 ) -> tuple[PartBar, PartState]:
     """Return one bar of the part that has these voices, and the state for the next bar."""
+    return _notate_part_bar(
+        voices, layout, index, state_before, appearance, notate, place_on_staves
+    )
+
+
+def _notate_part_bar(
+    voices: Sequence[Voice],
+    layout: PartLayout,
+    index: int,
+    state_before: PartState,
+    appearance: Appearance,
+    write: Callable[..., WrittenBar],
+    place: Callable[..., PartBar],
+) -> tuple[PartBar, PartState]:
+    """Do so with `write` for `notate` and `place` for `place_on_staves`, in some cache of each."""
     written: list[WrittenBar | None] = []
     held_after: list[Sound | None] = []
     ties_over: list[tuple[int, object]] = []
@@ -89,12 +109,12 @@ def notate_part_bar(
             continue
         bar = voice.bars[index]
         following = first_leaf(voice.bars[index + 1].tree) if index + 1 < len(voice.bars) else None
-        written.append(notate(bar, held, isinstance(following, Tie), appearance.beams_over_rests))
+        written.append(write(bar, held, isinstance(following, Tie), appearance.beams_over_rests))
         held_after.append(held_out_of(bar, held))
         if isinstance(following, Note) and following.marks:
             tied = _heads_tied_singly(following.sound, following.marks)
             ties_over += [(rank, key) for _, key in tied]
-    placed = place_on_staves(
+    placed = place(
         tuple(written),
         layout.homes,
         state_before,

@@ -46,7 +46,8 @@ def direct_stems(
         usual = UP if clef in (Clef.RHYTHM, Clef.PERCUSSION) else 0
         # Other programs have no rule that a kit's stems go up, so exports must say it.
         is_kit = clef == Clef.PERCUSSION
-        rivals = [note for note in visible if note.voice != rank]
+        own_staves = {note.staff for note in voice.notes} if visible else ()
+        rivals = [note for note in visible if note.voice != rank and note.staff in own_staves]
         for group in beam_groups(voice.written.notes):
             notes = voice.notes[group.start : group.stop]
             side = 0

@@ -158,7 +158,7 @@ def _in_order(marks: Iterable[BarMark], duration: Fraction) -> tuple[BarMark, ..
 
 def duration_of(bars: Iterable[Bar]) -> Fraction:
     """Return how long the bars last together, in whole notes."""
-    return fraction_sum(bar.duration for bar in bars)
+    return fraction_sum([bar.duration for bar in bars])
 
 
 def barlines_of(bars: Iterable[Bar]) -> list[Fraction]:

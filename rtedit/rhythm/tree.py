@@ -261,6 +261,18 @@ def _unchecked_copy(group: Group, weight: Weight, children: tuple[Node, ...]) ->
     return copy
 
 
+def unchecked_note(
+    weight: Weight, sound: Sound, graces: tuple[Sound, ...], marks: tuple[NoteMark, ...]
+) -> Note:
+    """Return a note of values that are known to be valid, in half the time that `Note` takes."""
+    note, assign = object.__new__(Note), object.__setattr__
+    assign(note, "weight", weight)
+    assign(note, "sound", sound)
+    assign(note, "graces", graces)
+    assign(note, "marks", marks)
+    return note
+
+
 def leaves_of(nodes: Iterable[Node]) -> Iterator[Leaf]:
     """Yield the notes, rests and ties at or under the nodes, in the order of time."""
     for node in nodes:

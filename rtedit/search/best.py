@@ -6,6 +6,8 @@ searches as it has rhythms.
 
 from dataclasses import replace
 from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
 
 from rtedit.notation.spanning import TupletFragment
 from rtedit.notation.written_bar import WrittenBar, WrittenNote
@@ -14,7 +16,7 @@ from rtedit.rhythm.rhythm_key import RhythmKey
 from rtedit.rhythm.score import Bar, blank_like
 from rtedit.rhythm.signature import Grouping
 from rtedit.rhythm.sound import PLAIN_SOUND
-from rtedit.rhythm.tree import Node, leaves_of
+from rtedit.rhythm.tree import Node, Note, Rest, Tie, leaves_of, with_leaves
 from rtedit.search.groupings import GroupingHint
 from rtedit.search.obstacles import why_none_was_found
 from rtedit.search.offers import Search
@@ -26,6 +28,16 @@ _BestTree = tuple[tuple[Node, ...], Grouping] | str
 """The nodes and the grouping of the best notation, or else a sentence on why there is none."""
 
 
+class _BestForRhythm(NamedTuple):
+    """The `best` tree for the bars of one rhythm, and what spares each of them some work."""
+
+    best: _BestTree
+    model: Bar | None = None
+    """A bare bar with that tree, if each leaf of those bars has one at the same time in it."""
+    is_own: bool = False
+    """They have that tree and that grouping already."""
+
+
 def best_bar(passage: Passage, style: Style) -> Bar | str:
     """Return the bar with the passage in its best notation, or else a sentence on why it has none.
 
@@ -34,18 +46,8 @@ def best_bar(passage: Passage, style: Style) -> Bar | str:
     '((4 4) (1 -1))'
     """
     passage = passage.with_links_allowed_by(style)
-    # A grace note or a mark on a tie fixes an onset that the bare spelling would lose.
-    if passage.path or passage.has_tremolos or passage.has_inner_marks:
-        best = _best_tree(passage, style)
-    else:
-        rhythm, is_held = RhythmKey(passage.bar), passage.held is not None
-        best, is_own = _best_for_rhythm(rhythm, is_held, passage.hints, passage.fragments, style)
-        if is_own and not passage.bar.beamings:
-            return passage.bar
-    if isinstance(best, str):
-        return best
-    bar = passage.respelled(*best)
-    if bar is passage.bar:
+    bar = _respelled_as_best(passage, style)
+    if isinstance(bar, str) or bar is passage.bar:
         return bar
     if bar.grouping and not passage.bar.grouping:
         # A stated grouping counts as the composer's wish, so state none that makes no difference.
@@ -54,6 +56,34 @@ def best_bar(passage: Passage, style: Style) -> Bar | str:
         if is_alike and not objections(unstated, style, fragments=passage.fragments):
             bar = unstated.bar
     return passage.bar if _differ_unseen(passage, bar) else bar
+
+
+def _respelled_as_best(passage: Passage, style: Style) -> Bar | str:
+    """Return the bar with the first offer for the passage, or why there is none."""
+    old = passage.bar
+    rhythm = RhythmKey(old)
+    # A grace note or a mark on a tie fixes an onset that the bare rhythm would lose.
+    if passage.path or rhythm.has_tremolos or (_is_cut_up(rhythm) and passage.has_inner_marks):
+        best = _best_tree(passage, style)
+    else:
+        is_held = passage.held is not None
+        best, model, is_own = _best_for_rhythm(
+            rhythm, is_held, passage.hints, passage.fragments, style
+        )
+        if is_own and not old.beamings:
+            return old
+        if model:
+            children = with_leaves(model.children, rhythm.leaves)
+            return replace(old, children=children, grouping=model.grouping, beamings=())
+    return best if isinstance(best, str) else passage.respelled(*best)
+
+
+def _is_cut_up(rhythm: RhythmKey) -> bool:
+    """Return whether some note or silence may take more than one leaf."""
+    return any(
+        kind is Tie or (kind is Rest and before is not Note)
+        for before, kind in pairwise(map(type, rhythm.leaves))
+    )
 
 
 @lru_cache(maxsize=2048)
@@ -71,8 +101,8 @@ def _best_for_rhythm(
     hints: tuple[GroupingHint, ...],
     fragments: tuple[TupletFragment, ...],
     style: Style,
-) -> tuple[_BestTree, bool]:
-    """Return the best tree for whole bars of one rhythm, and whether they have that tree already.
+) -> _BestForRhythm:
+    """Search for the whole bars that have one rhythm, and no marks that bear on its spelling.
 
     `is_held` says that something sounds into them. The other arguments are as in a `Passage`.
     """
@@ -80,10 +110,12 @@ def _best_for_rhythm(
     bar = blank_like(rhythm.bar, spelling)
     bare = Passage(bar, PLAIN_SOUND, hints=hints, fragments=fragments)
     best = _best_tree(bare, style)
-    if isinstance(best, str) or fragments:
-        return best, False
-    # The bare spelling differs from the bars' own where a tie prolongs a silence.
-    return best, bare.respelled(*best) is bar and RhythmKey(bar) == rhythm
+    # The bare bar differs from the others where one of their ties prolongs a silence.
+    if isinstance(best, str) or fragments or RhythmKey(bar) != rhythm:
+        return _BestForRhythm(best)
+    model = bare.respelled(*best)
+    keeps_leaves = model is bar or not (_is_cut_up(rhythm) or _is_cut_up(RhythmKey(model)))
+    return _BestForRhythm(best, model if keeps_leaves else None, model is bar)
 
 
 def _differ_unseen(passage: Passage, bar: Bar) -> bool:

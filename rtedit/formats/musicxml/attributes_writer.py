@@ -48,9 +48,9 @@ class AttributesWriter:
         found: dict[str, dict[int, _Element]] = defaultdict(dict)
         others: list[_Element] = []
         for staff in range(self._staves):
-            bars = [voice.written.bar for voice in bar.present if voice.staff == staff]
+            bars = [voice.written.bar for voice in bar.voices if voice and voice.staff == staff]
             marks = [
-                mark for own in bars for mark in own.marks if not mark.onset and is_attribute(mark)
+                mark for own in bars for mark in own.marks if is_attribute(mark) and not mark.onset
             ]
             time = attributes.time_of(bars[0]) if bars else self._times[staff]
             if not (marks or is_first) and time == self._times[staff]:
@@ -111,9 +111,10 @@ class AttributesWriter:
     @staticmethod
     def _agree(elements: Sequence[_Element]) -> bool:
         """Say whether the staves' elements of one kind can be written as one."""
-        if elements[0].tag == "time":
-            return len({str(attributes.meaning_of(element)) for element in elements}) == 1
-        return len(set(map(source_of, elements))) == 1
+        if len(set(map(source_of, elements))) == 1:
+            return True
+        is_time = elements[0].tag == "time"
+        return is_time and len({str(attributes.meaning_of(element)) for element in elements}) == 1
 
     @staticmethod
     def _with_staff_number(element: _Element, staff: int) -> _Element:

@@ -1,5 +1,8 @@
 """Builds the fragment of MusicXML for a mark from its fields. `mark_parsing` is the inverse."""
 
+from copy import copy
+from functools import lru_cache
+
 from lxml.etree import _Element
 
 from rtedit.engraving.shapes import printable
@@ -29,11 +32,8 @@ def build_fragment(mark: Mark) -> _Element | None:
 def _on_note(mark: NoteMark) -> _Element | None:
     match mark:
         case on_note.Lyric(text, syllabic, verse, extend):
-            lyric = new("lyric", number=str(verse), placement=mark.placement)
-            add(lyric, "syllabic", syllabic)
-            add(lyric, "text", printable(text))
-            if extend:
-                add(lyric, "extend")
+            lyric = copy(_lyric_without_text(verse, mark.placement, syllabic, extend))
+            lyric[1].text = printable(text)
             return lyric
         case on_note.Notehead(shape, parentheses):
             return new("notehead", shape, parentheses="yes" if parentheses else None)
@@ -43,6 +43,17 @@ def _on_note(mark: NoteMark) -> _Element | None:
             return new("accidental", parentheses="yes" if parentheses else None)
     notation = _notation(mark)
     return None if notation is None else inside("notations", notation)
+
+
+@lru_cache(maxsize=256)
+def _lyric_without_text(verse: int, side: str | None, syllabic: str, extend: bool) -> _Element:
+    """Return what many syllables have in common. It is shared, and must be copied to be changed."""
+    lyric = new("lyric", number=str(verse), placement=side)
+    add(lyric, "syllabic", syllabic)
+    add(lyric, "text")
+    if extend:
+        add(lyric, "extend")
+    return lyric
 
 
 def _notation(mark: NoteMark) -> _Element | None:

@@ -40,7 +40,7 @@ def fragment_of(mark: Mark) -> _Element | None:
     That is its source, unless the mark has been changed since it was read.
     """
     if isinstance(mark, Lyric) and not mark.source:
-        return build_fragment(mark)  # Few syllables come twice, so a copy would only add work.
+        return build_fragment(mark)  # Few syllables come twice, so a cache would only add work.
     fragment = _shared_fragment(_without_place(mark))
     return None if fragment is None else copy(fragment)  # lxml's copies are deep.
 

@@ -21,7 +21,7 @@ from rtedit.rhythm.note_marks import Lyric, TupletLook
 
 _PLAIN_SYLLABLE = re.compile(
     r'<lyric number="(?P<verse>[1-9])"><syllabic>(?P<syllabic>single|begin|middle|end)</syllabic>'
-    r"<text>(?P<text>[^<&]+)</text></lyric>"
+    r"<text>(?P<text>[^<&]+)</text>(?P<extend><extend/>)?</lyric>"
 )
 
 
@@ -57,7 +57,7 @@ def read_fragment(text: str) -> NoteMark:
     if (match := _PLAIN_SYLLABLE.fullmatch(text)) and match["text"].isprintable():
         # A song has hundreds of different ones, and these say no more than their marks.
         syllabic: Any = match["syllabic"]
-        return Lyric(match["text"], syllabic, int(match["verse"]))
+        return Lyric(match["text"], syllabic, int(match["verse"]), bool(match["extend"]))
     fragment = shared_element(text)
     return with_source(note_mark_of(fragment), fragment)
 

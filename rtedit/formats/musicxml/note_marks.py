@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from lxml.etree import _Element
 
-from rtedit.formats.musicxml.elements import insert_in_order
+from rtedit.formats.musicxml.elements import first_child, insert_in_order
 from rtedit.formats.musicxml.vocabulary import SIGN_FAMILIES
 from rtedit.rhythm import note_marks as on_note
 from rtedit.rhythm.marks import NoteMark
@@ -45,7 +45,8 @@ def marks_to_add(marks: Iterable[NoteMark], index: int, heads: int) -> list[Note
         if is_here:
             found.append(mark)
     # Where one slur ends and the next begins, a reader must meet the stop first.
-    found.sort(key=lambda mark: isinstance(mark, on_note.NoteSpanner) and mark.edge == "start")
+    if len(found) > 1:
+        found.sort(key=lambda mark: isinstance(mark, on_note.NoteSpanner) and mark.edge == "start")
     return found
 
 
@@ -65,11 +66,12 @@ def merge_fragment(note: _Element, fragment: _Element) -> None:
     elif tag != "notations" or fragment.attrib:
         insert_in_order(note, fragment)
     elif len(fragment):
-        _merge_notation(note, fragment[0])
+        _merge_notation(note, fragment)
 
 
-def _merge_notation(note: _Element, content: _Element) -> None:
-    """Put one child of a fragment's `<notations>` into the note's own."""
+def _merge_notation(note: _Element, fragment: _Element) -> None:
+    """Put the first child of a `<notations>` into the note's own, which it becomes if need be."""
+    content = fragment[0]
     tag = str(content.tag)
     if tag == "tied" and content.get("type") != "let-ring":
         # It only says how a tie is drawn, if there still is one.
@@ -81,8 +83,11 @@ def _merge_notation(note: _Element, content: _Element) -> None:
         if not notations.attrib:
             break
     else:
-        notations = insert_in_order(note, note.makeelement("notations"))
-    if tag in SIGN_FAMILIES and (family := notations.find(tag)) is not None:
+        fragment.text = None
+        del fragment[1:]
+        insert_in_order(note, fragment)
+        return
+    if tag in SIGN_FAMILIES and (family := first_child(notations, tag)) is not None:
         family.extend(content)
     else:
         insert_in_order(notations, content)

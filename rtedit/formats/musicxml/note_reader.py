@@ -4,7 +4,6 @@ A score has far fewer different notes than notes, so a `NoteReader` remembers ea
 `part_reader` gives the notes their onsets.
 """
 
-from copy import deepcopy
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -135,7 +134,7 @@ class NoteReader:
     def read(self, note: _Element) -> ParsedNote:
         """Return what a note says. Raise `RteditError` for a bad number or pitch in it.
 
-        The element may lose its lyrics, its notations and its coordinates on the way.
+        The element may be changed on the way.
         """
         text = text_without_coordinates(note)
         return self._known.get(text) or self._read_new(note, text)
@@ -414,10 +413,9 @@ def _accidental_marks(element: _Element, written: Pitch, warnings: list[str]) ->
     if sign in ("sharp", "flat") and not written.alter:
         warnings.append("an accidental is shown that the pitch lacks; the pitch is kept")
         return []
-    kept = deepcopy(element)
     # The usual sign is left to the writer, since another transposition may call for another.
-    kept.text = None if is_usual else sign
-    return [read_fragment(source_of(kept))]
+    element.text = None if is_usual else sign
+    return [read_fragment(source_of(element))]
 
 
 def _display_position(element: _Element) -> Pitch | None:

@@ -120,36 +120,44 @@ class NoteWriter:
     def write_graces(self, graces: tuple[StaffNote, ...], onset: Fraction) -> None:
         """Write the grace notes that come before one onset."""
         for rank, grace in enumerate(graces, -len(graces)):
+            marks = _marks_besides_stems(grace)
             for head in range(len(grace.heads)):
-                note = from_source(self._text(grace, head, duration=None))
-                self._append(note, grace, head, (onset, rank), is_attack=True)
+                text = self._text(grace, marks, head, duration=None)
+                self._append(text, grace, marks, head, (onset, rank), _label_of(grace))
 
     def write_note(self, index: int, duration: int) -> None:
         """Write the note, chord or rest with this index, which lasts so many divisions."""
         own, written = self._notes[index], self._written.notes[index]
         modification = self._time_modification(own, self._nestings[index])
         tuplets = self._starts.get(index, "") + self._stops.get(index, "")
+        marks, label = _marks_besides_stems(own), None if written.tied_from else _label_of(own)
         for head in range(len(own.heads) or 1):
-            text = self._text(own, head, duration, modification, "" if head else tuplets)
-            time = written.onset, 0
-            self._append(from_source(text), own, head, time, is_attack=not written.tied_from)
+            text = self._text(own, marks, head, duration, modification, "" if head else tuplets)
+            self._append(text, own, marks, head, (written.onset, 0), label)
 
     def _append(
-        self, note: _Element, own: StaffNote, index: int, time: NoteTime, *, is_attack: bool
+        self,
+        text: str,
+        own: StaffNote,
+        marks: list[NoteMark],
+        index: int,
+        time: NoteTime,
+        label: str | None,
     ) -> None:
-        """Add the element of one head to the measure, with its marks and its sound's label."""
-        self._measure.append(note)
-        if own.marks:
-            for mark in marks_to_add(own.marks, index, len(own.heads)):
+        """Add the `<note>` of one head to the measure, with its `marks` and its sound's `label`."""
+        self._measure.append(note := from_source(text))
+        if marks:
+            for mark in marks_to_add(marks, index, len(own.heads)):
                 if (fragment := self._fragment_of(mark, time)) is not None:
                     merge_fragment(note, fragment)
-        if own.sound and own.sound.label and is_attack and not index:
+        if label and not index:
             lyric = insert_in_order(note, new("lyric", name=LABEL))
-            add(lyric, "text", printable(own.sound.label))
+            add(lyric, "text", printable(label))
 
     def _text(
         self,
         own: StaffNote,
+        marks: list[NoteMark],
         index: int,
         duration: int | None,
         modification: str = "",
@@ -157,7 +165,7 @@ class NoteWriter:
     ) -> str:
         """Return the `<note>` of one head, or of a rest. With no `duration` it is a grace note."""
         head = own.heads[index] if own.heads else None
-        kinds = {type(mark) for mark in own.marks if mark.is_on(index)} if own.marks else ()
+        kinds = {type(mark) for mark in marks if mark.is_on(index)} if marks else ()
         is_cue = Cue in kinds
         has_ties = head and (head.tied_from or head.tied_to or LooseTie in kinds)
         ties = _tie_ends(own, index) if has_ties else ()
@@ -202,7 +210,7 @@ class NoteWriter:
     def _pitch(self, pitch: Pitch) -> str:
         if pitch.octave not in _OCTAVES:
             self._warn("a note beyond MusicXML's octaves 0 to 9 is moved into them")
-        return _pitch(pitch)
+        return _pitch(pitch.step, pitch.alter.as_integer_ratio(), pitch.octave)
 
     def _rest(self, own: StaffNote) -> str:
         opening = '<rest measure="yes">' if self._written.is_bar_rest else "<rest>"
@@ -275,7 +283,7 @@ class NoteWriter:
 
 def _with_fans_at_the_start(bar: VoiceBar) -> tuple[StaffNote, ...]:
     """Return the notes with each feathered beam's mark on its first, where readers look for it."""
-    if not any(first_of(FeatheredBeam, note.marks) for note in bar.notes if note.marks):
+    if not first_of(FeatheredBeam, [mark for note in bar.notes for mark in note.marks]):
         return bar.notes
     notes = list(bar.notes)
     for index, mark in feathered_beams(bar.written.notes).items():
@@ -283,6 +291,15 @@ def _with_fans_at_the_start(bar: VoiceBar) -> tuple[StaffNote, ...]:
             marks = (*notes[index].marks, FeatheredBeam(mark.getting))
             notes[index] = replace(notes[index], marks=marks)
     return tuple(notes)
+
+
+def _marks_besides_stems(note: StaffNote) -> list[NoteMark]:
+    """Leave out the plain `Stem` marks, which for most imported notes are all that they have."""
+    return [mark for mark in note.marks if not isinstance(mark, Stem) or mark.source]
+
+
+def _label_of(note: StaffNote) -> str | None:
+    return note.sound.label if note.sound else None
 
 
 def _tie_ends(note: StaffNote, index: int) -> list[str]:
@@ -299,10 +316,10 @@ def _tie_ends(note: StaffNote, index: int) -> list[str]:
 
 
 @lru_cache(maxsize=1024)
-def _pitch(pitch: Pitch) -> str:
-    alter = f"<alter>{decimal(pitch.alter)}</alter>" if pitch.alter else ""
-    octave = min(max(pitch.octave, _OCTAVES[0]), _OCTAVES[-1])
-    return f"<pitch><step>{pitch.step}</step>{alter}<octave>{octave}</octave></pitch>"
+def _pitch(step: str, semitones: tuple[int, int], octave: int) -> str:
+    alter = f"<alter>{decimal(Fraction(*semitones))}</alter>" if semitones[0] else ""
+    octave = min(max(octave, _OCTAVES[0]), _OCTAVES[-1])
+    return f"<pitch><step>{step}</step>{alter}<octave>{octave}</octave></pitch>"
 
 
 def _unpitched(drum: Drum | None) -> str:
@@ -325,11 +342,13 @@ def _value(base: tuple[int, int], dots: int, is_small: bool, is_cue: bool) -> st
 
 def _stem_and_notehead(note: StaffNote, head: StaffHead) -> str:
     """Return a `<stem>` if the direction is not left to the reader, and an unusual `<notehead>`."""
-    stems = [mark for mark in note.marks if isinstance(mark, Stem)]
-    text = ""
-    if _NO_STEM in stems:
-        text = "<stem>none</stem>"
-    elif note.is_directed and (stems or note.value.base.denominator > 1):
+    text, is_asked = "", False
+    for mark in note.marks:
+        if isinstance(mark, Stem):
+            is_asked = True
+            if mark.direction == "none" and mark == _NO_STEM:
+                text = "<stem>none</stem>"
+    if not text and note.is_directed and (is_asked or note.value.base.denominator > 1):
         text = "<stem>up</stem>" if note.direction == UP else "<stem>down</stem>"
     return text if head.shape == "normal" else f"{text}<notehead>{head.shape}</notehead>"
 

@@ -40,7 +40,7 @@ from rtedit.importing.written import (
     WarnAtMeasure,
 )
 from rtedit.rhythm.bar_marks import Barline, ImportedTempo, Repeat
-from rtedit.rhythm.exact import fraction
+from rtedit.rhythm.exact import fraction, is_later
 from rtedit.rhythm.marks import unchecked_copy
 from rtedit.rhythm.note_marks import TupletLook, is_hidden
 from rtedit.rhythm.parts import Part
@@ -203,7 +203,7 @@ class PartReader:
             nearest = min(known, key=lambda time: abs(time - counted))
             if abs(nearest - counted) <= min(4 / self._notes.whole, _NEGLIGIBLE):
                 self._time = known[nearest]
-        if _is_later(self._time, measure.extent):
+        if is_later(self._time, measure.extent):
             measure.extent = self._time
 
     def _advance(self, counted: Fraction, end: Fraction) -> None:
@@ -266,6 +266,9 @@ class PartReader:
             self._attach_marks(head, measure)
         if (note.modification != (1, 1) or self._brackets) and note.duration:
             self._mark_tuplets(note, head, root)
+        heads.append(head)
+        if root and head.duration is root.duration and not (root.fills_bar or note.is_measure_rest):
+            return  # It ends with the first head of its chord.
         end = _add(head.onset, note.duration)
         if not root:
             is_exact = note.counted is note.duration and self._counted is self._time
@@ -273,9 +276,8 @@ class PartReader:
         if note.is_measure_rest and not head.onset:
             # It stands for the bar, whose length the other voices may know better.
             measure.rest, head.fills_bar = note.duration, True
-        elif head.onset is measure.extent or _is_later(end, measure.extent):
+        elif head.onset is measure.extent or is_later(end, measure.extent):
             measure.extent = end
-        heads.append(head)
 
     def _attach_marks(self, head: ImportedNote, measure: ImportedMeasure) -> None:
         """Give the marks since the last note this head's voice, and inside a chord its time too."""
@@ -367,9 +369,3 @@ def _add(first: Fraction, second: Fraction) -> Fraction:
     """Return the sum. Notes end at the same few places, and looking one up is quicker than `+`."""
     (count, unit), (more, other_unit) = first.as_integer_ratio(), second.as_integer_ratio()
     return fraction(count * other_unit + more * unit, unit * other_unit)
-
-
-def _is_later(first: Fraction, second: Fraction) -> bool:
-    """Say whether `first > second`, in a third of the time."""
-    (count, unit), (other, other_unit) = first.as_integer_ratio(), second.as_integer_ratio()
-    return count * other_unit > other * unit

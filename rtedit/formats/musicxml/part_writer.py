@@ -24,6 +24,7 @@ from rtedit.formats.musicxml.elements import (
     add,
     convert_durations,
     decimal,
+    first_child,
     from_source,
     insert_in_order,
     new,
@@ -40,11 +41,10 @@ from rtedit.formats.musicxml.vocabulary import CHILDREN, HEARD_OFFSET, JOINED
 from rtedit.formats.spanning import TupletLinks, links_by_bar
 from rtedit.notation.part_notation import notate_part
 from rtedit.notation.staff_notes import PartBar, VoiceBar
-from rtedit.notation.ticks import to_ticks
 from rtedit.notation.values import is_power_of_two
 from rtedit.rhythm.bar_marks import Barline, BarNumber, BarSpanner, Dashes, ImportedTempo, Repeat
 from rtedit.rhythm.ensemble import PartLayout
-from rtedit.rhythm.exact import fraction
+from rtedit.rhythm.exact import fraction, is_later
 from rtedit.rhythm.marks import BarMark, Mark, NoteMark, first_of
 from rtedit.rhythm.multi_bar_rests import multi_bar_rests
 from rtedit.rhythm.note_marks import GAP, SPANNER_NUMBERS, NoteSpanner
@@ -202,7 +202,7 @@ class MeasureWriter:
         for rank, voice in enumerate(bar.voices):
             if voice:
                 self._write_voice(bar, voice, rank, between[rank])
-        if self._reached < bar.duration or (around["right"] and self._now != bar.duration):
+        if is_later(bar.duration, self._reached) or (around["right"] and self._now != bar.duration):
             self._move_to(bar.duration)
         for fragment in around["right"]:
             self._add_around(fragment, "right")
@@ -240,6 +240,10 @@ class MeasureWriter:
         self, bar: PartBar, voice: VoiceBar, rank: int, between: list[_PlacedItem]
     ) -> None:
         """Write one voice's notes, with the items that go `between` them in the order of time."""
+        # A staff with nothing on it would be given a rest that shows.
+        needs_its_rest = voice.written.is_bar_rest and _is_alone(bar, voice)
+        if not (between or needs_its_rest) and _is_one_gap(voice):
+            return
         writer = NoteWriter(
             self._measure,
             voice,
@@ -251,10 +255,8 @@ class MeasureWriter:
         notes, due = voice.written.notes, deque(between)
         # Adding fractions is slow, so each note's end is taken from the next.
         ends = [note.onset for note in notes[1:]] + [voice.written.bar.duration]
-        # A staff with nothing on it would be given a rest that shows.
-        needs_its_rest = voice.written.is_bar_rest and _is_alone(bar, voice)
         for index, (note, end) in enumerate(zip(notes, ends, strict=True)):
-            while due and due[0].onset <= note.onset:
+            while due and not is_later(due[0].onset, note.onset):
                 self._add_between(bar, voice, rank, *due.popleft())
             is_gap = writer.is_gap(index) and not needs_its_rest
             if is_gap and not note.graces:
@@ -278,14 +280,15 @@ class MeasureWriter:
 
     def _reach(self, time: Fraction) -> None:
         """Note that the measure has been filled up to this time."""
-        if time is not self._reached and time > self._reached:
+        if time is not self._reached and is_later(time, self._reached):
             self._reached = time
 
     def _move_to(self, time: Fraction) -> None:
         """Go to a time in the measure, with a `<forward>` or a `<backup>` if it is another."""
         if time is self._now:
             return
-        (now, target), whole = to_ticks((self._now, time))
+        (now, now_unit), (target, unit) = self._now.as_integer_ratio(), time.as_integer_ratio()
+        now, target, whole = now * unit, target * now_unit, unit * now_unit
         if now != target:
             self._reach(time if target > now else self._now)
             duration = self._ticks(fraction(abs(target - now), whole))
@@ -330,7 +333,7 @@ class MeasureWriter:
         if is_joined and self._direction and self._direction[0] == place:
             _join(self._direction[1], fragment)
             return
-        if fragment.tag == "direction" and fragment.find("direction-type") is None:
+        if fragment.tag == "direction" and first_child(fragment, "direction-type") is None:
             if (sound := fragment.find("sound")) is None:
                 return
             fragment = sound
@@ -422,9 +425,14 @@ def _voice_names(score: Score, layout: PartLayout) -> list[str]:
     return names
 
 
+def _is_one_gap(voice: VoiceBar) -> bool:
+    """Say whether a voice has nothing at all in its bar, as a second voice mostly has not."""
+    return voice.written.is_bar_rest and voice.notes[0].marks == GAP and not voice.closing_graces
+
+
 def _is_alone(bar: PartBar, voice: VoiceBar) -> bool:
     """Say whether the voice is the first on a staff where no voice has anything but gaps."""
-    together = [other for other in bar.present if other.staff == voice.staff]
+    together = [other for other in bar.voices if other and other.staff == voice.staff]
     if together[0] is not voice:
         return False
     notes = (note for other in bar.present for note in other.notes)

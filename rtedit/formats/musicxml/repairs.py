@@ -55,7 +55,8 @@ def tidy_document(root: _Element) -> None:
 
 def forget_coordinates(note: _Element) -> None:
     """Take off a note and its marks where they stood on the page."""
-    etree.strip_attributes(note, *_PAGE_COORDINATES)
+    if has_coordinates(source_of(note)):  # Looking takes a fifth of the time that stripping does.
+        etree.strip_attributes(note, *_PAGE_COORDINATES)
 
 
 def text_without_coordinates(element: _Element) -> str:

@@ -5,6 +5,7 @@ This module puts the document together and gives the warnings. `part_writer` wri
 
 import io
 import zipfile
+from collections.abc import Collection, Iterable
 
 from lxml import etree
 from lxml.etree import _Element
@@ -22,13 +23,14 @@ from rtedit.formats.tempo_changes import warn_about_equations
 from rtedit.rhythm.appearance import Clef
 from rtedit.rhythm.bar_marks import CueLine
 from rtedit.rhythm.ensemble import PartLayout, parts_of
+from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.score import (
     Score,
     Voice,
     barlines_of,
     longest_of,
 )
-from rtedit.rhythm.sound import Drum
+from rtedit.rhythm.sound import Drum, Sound
 from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tree import Note, leaves_of
 from rtedit.rhythm.warning_list import WarningList
@@ -50,7 +52,8 @@ def write(score: Score, warn: Warn) -> bytes:
         if score.voices[layout.voices[0]].clef == Clef.RHYTHM
     ]
     root = score_element(score, one_line)
-    listed = add_part_list(root, layouts, [_drums(score, layout) for layout in layouts])
+    sounds = [_sounds_in(score, layout) for layout in layouts]
+    listed = add_part_list(root, layouts, list(map(_drums, sounds)))
     longest, tempos = longest_of(score.voices), tempos_to_write(score)
     warn_about_equations(score, 0, warnings)
     for layout, own in zip(layouts, listed, strict=True):
@@ -73,8 +76,7 @@ def write(score: Score, warn: Warn) -> bytes:
         if odd is not None:
             _mark_own_barlines(part, own_longest, longest)
     warnings.tell(warn)
-    report_rounded_cents(score, warn)
-    report_lost_marks(score, "MusicXML file", lambda mark: not isinstance(mark, CueLine), warn)
+    _report_losses(score, [sound for own in sounds for sound in own], warn)
     return etree.tostring(
         root, xml_declaration=True, encoding="UTF-8", doctype=_DOCTYPE, pretty_print=True
     )
@@ -112,15 +114,29 @@ def write_compressed(score: Score, warn: Warn) -> bytes:
     return buffer.getvalue()
 
 
-def _drums(score: Score, layout: PartLayout) -> list[Drum]:
-    """Return the drums that a part plays, each once."""
+def _sounds_in(score: Score, layout: PartLayout) -> Collection[Sound]:
+    """Return the sounds of a part. Most notes share theirs with others, and those come once."""
     bars = [bar for index in layout.voices for bar in score.voices[index].bars]
     sounds = [grace for bar in bars for grace in bar.closing_graces]
-    for leaf in leaves_of(bar.tree for bar in bars):
+    for leaf in leaves_of([child for bar in bars for child in bar.children]):
         sounds += leaf.graces
-        if isinstance(leaf, Note) and leaf.sound.drums:
+        if isinstance(leaf, Note):
             sounds.append(leaf.sound)
+    return {id(sound): sound for sound in sounds}.values()
+
+
+def _drums(sounds: Iterable[Sound]) -> list[Drum]:
+    """Return the drums that these sounds strike, each once."""
     return list(dict.fromkeys(drum for sound in sounds for drum in sound.drums))
+
+
+def _report_losses(score: Score, sounds: Iterable[Sound], warn: Warn) -> None:
+    """Warn of cents and cue lines. Few scores have any, and finding their places takes long."""
+    if any(pitch.alter.denominator > 2 for sound in sounds for pitch in sound.pitches):
+        report_rounded_cents(score, warn)
+    bar_marks = [mark for voice in score.voices for bar in voice.bars for mark in bar.marks]
+    if first_of(CueLine, bar_marks):
+        report_lost_marks(score, "MusicXML file", lambda mark: not isinstance(mark, CueLine), warn)
 
 
 def _first_odd_bar(voice: Voice, longest: Voice) -> int | None:
