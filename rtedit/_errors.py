@@ -5,6 +5,7 @@ can go on after a problem takes a `Warn` callback instead, so that the window, t
 the API can each show warnings in their own way.
 """
 
+import reprlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import UnionType
@@ -79,7 +80,7 @@ def check_type(value: object, kind: type | UnionType, what: str, example: str) -
     """Raise an `RteditError` unless `value` is of this `kind`.
 
     Constructors call this so that a wrong value fails at once, and not later when it is saved. The
-    message is made of `what`, `example` and the value: "a group's name is text, not '3'".
+    message is made of `what`, `example` and the value: "a group's name must be text, not '3'".
     """
     if not isinstance(value, kind):
-        raise RteditError(f"{what} is {example}, not {quoted(repr(value))}")
+        raise RteditError(f"{what} must be {example}, not {reprlib.repr(value)}")

@@ -1,6 +1,7 @@
 """Every example in the manual is run, and gives what the manual says."""
 
 import doctest
+import inspect
 import re
 import shlex
 from pathlib import Path
@@ -74,6 +75,20 @@ def test_the_api_page_has_every_public_name(module):
     prose = BLOCK.sub("", page("python.md"))
     named = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`]+)`", prose))))
     assert set(module.__all__) - named == set()
+
+
+def test_the_api_page_gives_each_function_its_true_arguments():
+    calls = re.findall(r"`(\w+)\(([^`]*)\)`(?=[^|\n]*\| [a-z])", page("python.md"))
+    functions = vars(rtedit.transform) | vars(rtedit)
+    assert len(calls) > 20
+    for name, arguments in calls:
+        true = str(inspect.signature(functions[name]).replace(parameters=bare(functions[name])))
+        assert true.startswith(f"({re.sub('=[^,]*', '', arguments)})"), name
+
+
+def bare(function):
+    parameters = inspect.signature(function).parameters.values()
+    return [inspect.Parameter(parameter.name, parameter.kind) for parameter in parameters]
 
 
 def test_the_contributors_page_lists_all_the_outside_data():

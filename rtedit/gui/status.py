@@ -18,7 +18,7 @@ from rtedit.rhythm.ensemble import printed_number, voice_titles
 from rtedit.rhythm.mark_selection import mark_name
 from rtedit.rhythm.ranges import ranges_of
 from rtedit.rhythm.score import Score, duration_of
-from rtedit.rhythm.selection import Selection, selected_bar, time_span
+from rtedit.rhythm.selection import Selection, nearest_valid, selected_bar, time_span
 from rtedit.rhythm.signature import grouping_name
 from rtedit.rhythm.sound import Drum
 from rtedit.rhythm.splicing import selected_nodes
@@ -95,8 +95,9 @@ class StatusBar(QStatusBar):
     def _describe_selection(self) -> list[str]:
         view_model = self._view_model
         score, selection = view_model.score, view_model.selection
-        if not view_model.shows_selection:
-            return ["the selected bar is being engraved"]
+        if not view_model.shows_selection:  # It lies beyond the opening that is engraved so far.
+            wanted = nearest_valid(score, view_model.document.shown.selection)
+            return [f"bar {printed_number(score, wanted.voice, wanted.bar)}"]
         start, duration = _start_and_duration(score, selection)
         onset = view_model.sheet.stacked.onset_of(selection.voice, selection.bar) + start
         seconds = float(self._clock_of(score, selection.voice).seconds(onset))

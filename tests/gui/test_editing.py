@@ -242,7 +242,7 @@ def test_taps_become_a_rhythm_with_other_readings(user, monkeypatch):
     dialog = user.dialog(TappingDialog)
     for seconds in (5, 5.34, 5.66, 6.01, 7):
         monkeypatch.setattr("rtedit.gui.dialogs.tapping.perf_counter", lambda now=seconds: now)
-        QTest.keyClick(dialog, Qt.Key.Key_Space)
+        QTest.keyClick(dialog.focusWidget() or dialog, Qt.Key.Key_Space)
     QTest.keyClick(dialog, Qt.Key.Key_Return)
     user.editor.panel.tabs.setCurrentWidget(user.editor.panel.readings)
     user.wait()

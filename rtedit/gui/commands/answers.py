@@ -157,7 +157,9 @@ def parse_new_bars(text: str) -> list[Signature | None]:
         else:
             metre, symbol = _parse_signature(word)
             if symbol == TimeSymbol.OPEN:
-                raise RteditError("add the bars first, and then make them open with Signature")
+                raise RteditError(
+                    "X, for open metre, cannot be used here; add bars first, then use Signature"
+                )
             signatures += [metre] * max(count, 1)
             count = 0
     signatures += [None] * count

@@ -87,7 +87,7 @@ MENU = Menu(
         edit_command("&Retrograde", _edit_cutting_ties(transform.retrograde), previewed=True),
         question_command(
             "Rotate &Durations",
-            "How many notes and rests go from the start to the end",
+            "How many notes and rests to move from the start to the end",
             "1",
             lambda text: _edit_cutting_ties(
                 transform.rotate_durations, *answers.parse_integers(text, fewest=1, most=1)

@@ -40,6 +40,8 @@ class TappingDialog(QDialog):
             buttons,
             on=self,
         )
+        # Unless something has the focus, Qt gives it to the OK button whatever that one's policy.
+        self.setFocus()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in _DIALOG_KEYS:

@@ -48,7 +48,7 @@ class NearlyTab(SearchingTab):
         self.hear_bar = button("Hear the Bar", self._hear_bar, "Play the bar as it is written")
         self.hear_card = button("Hear the Card", self._hear_card, "Play the chosen card")
         self.everywhere = button(
-            "Apply to the Whole Score", self._simplify, "Give every bar its simplest near rhythm"
+            "Apply to the Whole Score", self._simplify, "Simplify every bar within this tolerance"
         )
         self._player = player
         form = QFormLayout()
@@ -90,7 +90,7 @@ class NearlyTab(SearchingTab):
         self._player.audition(Score((replace(voice, bars=(bar,), tempos=()),), tempos=(tempo,)))
 
     def _simplify(self) -> None:
-        """Give every bar its simplest near rhythm as one edit, and report what changed."""
+        """Simplify every bar within this tolerance as one edit, and report what changed."""
         from rtedit.search.nearby import simplify
 
         document, style, seconds = self._document, self._document.style, self._tolerance_seconds

@@ -222,7 +222,8 @@ class NotationsTab(QWidget):
         twins = [twin for other, twin in self._offers.items() if other.caption == card.caption]
         if twins:
             is_rebeamed = any(_note_values(twin) == _note_values(offer) for twin in twins)
-            card.caption += ", other beams" if is_rebeamed else ", another way"
+            says_beams = card.caption.endswith("beams")
+            card.caption += ", other beams" if is_rebeamed and not says_beams else ", another way"
         self._offers[card] = offer
         self.gallery.list.add(card)
         self._describe_cards()

@@ -75,7 +75,7 @@ class RulesTab(QWidget):
         primes = QComboBox()
         primes.setAccessibleName("Largest prime")
         for prime in _PRIMES:
-            primes.addItem(f"Primes to {prime}", prime)
+            primes.addItem(f"Primes up to {prime}", prime)
         primes.setCurrentIndex(primes.findData(_largest_prime()))
         primes.activated.connect(lambda: self._set_largest_prime(primes.currentData()))
         add_rules = button("Your Rules…", self._choose_file, "Add the rules in a file of your own")

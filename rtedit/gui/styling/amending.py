@@ -60,7 +60,10 @@ class AmendDialog(QDialog):
             self.list.setCurrentRow(0)
         else:
             self.setWindowTitle("Prefer This")
-            question = "These prices will change, in every rhythm, so that the card comes first."
+            question = (
+                "These prices will change, in every rhythm, so that the card comes first. "
+                "A lower price is better, and places are in whole notes from the start."
+            )
             self.list.addItems(
                 [_price_text(style, trait, price) for trait, price in first.prices.items()]
             )
