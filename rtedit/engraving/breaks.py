@@ -73,7 +73,7 @@ class _ColumnRun(NamedTuple):
 
 
 class _JustifiedLine(list[SystemSegment]):
-    """The segments of one line. Unlike a plain list, it can be cached for while it is in use."""
+    """The segments of one line. A plain list would not do, since the cache refers to it weakly."""
 
 
 def break_lines(
@@ -239,7 +239,8 @@ def _breaks(
             ideal += unit.ideal
             least += unit.least
             crammed += unit.crammed
-            width = max(rooms[start] - cautions, 1)
+            if (width := rooms[start] - cautions) < 1:
+                width = 1
             needed = (crammed if is_held_together else least) + (unit.allowance or end_allowance)
             if needed > width and best_start < end:
                 break

@@ -21,7 +21,10 @@ _MOST_RESULTS_OF_AN_OWNER = 1024
 
 
 def cached_while_in_use(make: Callable[[*Arguments], Result]) -> Callable[[*Arguments], Result]:
-    """Cache each result of a function for as long as something else refers to it."""
+    """Cache each result of a function for as long as something else refers to it.
+
+    The results must allow weak references, as plain tuples and lists do not.
+    """
     in_use = WeakValueDictionary[tuple[*Arguments], Result]()
     recent = deque[Result](maxlen=RECENT_RESULTS)
 

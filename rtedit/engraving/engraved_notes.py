@@ -73,7 +73,10 @@ class NoteInVoice(NamedTuple):
     has_one_line: bool
 
     def look(self, first: "NoteInVoice") -> tuple[object, ...]:
-        """Return all that drawing the note depends on, in a column that begins with `first`."""
+        """Return all that drawing the note depends on, in a column that begins with `first`.
+
+        It is the key of a cache, so whatever `_engrave_notes` reads of a note must be in it.
+        """
         note = self.note
         return (
             heads_of(note, self.staves),

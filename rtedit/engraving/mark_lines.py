@@ -254,6 +254,36 @@ def spanner_lines(stacks: Sequence[Anchors]) -> Iterator[MarkLine]:
         yield MarkLine(index, start.place, index, start.place)
 
 
+def with_new_anchors(
+    lines: Sequence[MarkLine], first: int, old: Sequence[Anchors], new: Sequence[Anchors]
+) -> list[MarkLine] | None:
+    """Return what `spanner_lines` gives after an edit, from the `lines` that it gave before.
+
+    From the stack `first` on, the `new` anchors have replaced the `old` ones. The result is None
+    unless they are the same ends in the same order, which is all that decides how they pair up.
+    """
+
+    def ends_in(stacks: Sequence[Anchors]) -> list[list[tuple[Mark, int]]]:
+        return [[(end.mark, end.voice) for end in anchors.ends] for anchors in stacks]
+
+    if ends_in(old) != ends_in(new):
+        return None
+    renewed = {
+        (index, old_end.place): new_end.place
+        for index, (before, after) in enumerate(zip(old, new, strict=True), first)
+        for old_end, new_end in zip(before.ends, after.ends, strict=True)
+    }
+
+    def renew(line: MarkLine) -> MarkLine:
+        return line._replace(
+            start=renewed.get((line.first, line.start), line.start),
+            stop=renewed.get((line.last, line.stop), line.stop),
+        )
+
+    end = first + len(new)
+    return [renew(line) if first <= line.last and line.first < end else line for line in lines]
+
+
 def ending_lines(stacks: Sequence[Anchors]) -> Iterator[MarkLine]:
     """Yield the endings.
 

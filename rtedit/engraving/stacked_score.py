@@ -23,6 +23,7 @@ from rtedit.engraving.mark_lines import (
     lyric_lines,
     spanner_lines,
     tuplet_lines,
+    with_new_anchors,
 )
 from rtedit.engraving.spacing import Spread
 from rtedit.engraving.tempo_places import TempoAt, tempos_over_parts
@@ -61,6 +62,8 @@ class StackedScore:
     reused: tuple[int, int] = (0, 0)
     """How many stacks at the start and at the end were taken over from before the edit."""
     _numbers: dict[int, list[str]] = field(default_factory=dict)
+    _spanners: dict[int, list[MarkLine]] = field(default_factory=dict)
+    """The slurs and the like of each part, as far as they have been paired up or taken over."""
 
     @cached_property
     def is_whole(self) -> bool:
@@ -98,7 +101,9 @@ class StackedScore:
             anchors = [stack.anchors[part] for stack in self.stacks]
             endings = [] if has_endings else list(ending_lines(anchors))
             has_endings = has_endings or bool(endings)
-            found.append([*spanner_lines(anchors), *endings, *tuplet_lines(anchors)])
+            if part not in self._spanners:
+                self._spanners[part] = list(spanner_lines(anchors))
+            found.append([*self._spanners[part], *endings, *tuplet_lines(anchors)])
             if any(in_stack.has_lyrics for in_stack in anchors):
                 found[-1] += lyric_lines(anchors, partial(self._sung_notes, part))
         return [sorted(lines, key=_FIRST) for lines in found]
@@ -155,9 +160,11 @@ class StackedScore:
     def tempos_between(self, part: int, first: int, end: int) -> tuple[TempoAt, ...]:
         """Return the tempos that show over a part, in the same way as `lines_between`."""
         return tuple(
-            tempo._replace(segment=tempo.segment - first)
-            for tempo in self._tempos[part]
-            if tempo.segment < end and first <= tempo.last
+            [
+                tempo._replace(segment=tempo.segment - first)
+                for tempo in self._tempos[part]
+                if tempo.segment < end and first <= tempo.last
+            ]
         )
 
     @cached_property
@@ -344,9 +351,17 @@ def _splice(
             old_bars[start:stop], new_bars[start:stop]
         ):
             numbers[voice] = known
+    spanners = {}
+    for part, lines in list(before._spanners.items()):
+        old, new = (
+            [stack.anchors[part] for stack in run] for run in (before.stacks[head:cut], fresh)
+        )
+        if (renewed := with_new_anchors(lines, head, old, new)) is not None:
+            spanners[part] = renewed
     return replace(
         empty,
         _numbers=numbers,
+        _spanners=spanners,
         stacks=[*before.stacks[:head], *fresh, *before.stacks[cut:]],
         counts=[[*old[:head], *new, *old[cut:]] for old, new in counts],
         onsets=[*before.onsets[:head], *onsets, *later],

@@ -73,7 +73,7 @@ class _SvgDrawing:
         self._font_name = font_name
 
     def add(self, groups: Iterable[ShapesAt], dx: float, dy: float) -> None:
-        """Add the shapes of a bar whose origin lies at (`dx`, `dy`)."""
+        """Add groups of shapes whose origin lies at (`dx`, `dy`) on the sheet."""
         for shapes, x in groups:
             for shape in shapes:
                 kind, box, form = _CLASSES[shape.role], shape.box, shape.form

@@ -8,7 +8,11 @@ import pytest
 from rtedit import parse
 from rtedit.engraving.caches import RECENT_RESULTS, cached_while_in_use, cached_with_first_argument
 from rtedit.engraving.pages import pages
+from rtedit.engraving.shapes import Role
 from rtedit.engraving.sheet import endless_line
+from rtedit.rhythm.edits import subdivide
+from rtedit.rhythm.note_marking import toggle_slur
+from rtedit.rhythm.selection import Selection
 
 
 class Thing:
@@ -50,3 +54,20 @@ def test_a_sheet_keeps_more_bars_cached_than_the_recent_ones(engrave):
     sheet, again = engrave(music), engrave(replace(music, title="Again"))
     assert again.stacked.stacks == sheet.stacked.stacks
     assert [own.segments for own in again.systems] == [own.segments for own in sheet.systems]
+
+
+@pytest.mark.parametrize("engrave", [endless_line, pages])
+def test_slurs_follow_edits_of_the_bars_that_they_begin_and_end_in(engrave):
+    music = parse("(2/4 (1 1)) " * 8)
+    for selection in (Selection(count=2), Selection(bar=2, count=2), Selection(bar=4, count=4)):
+        music = toggle_slur(music, selection).score
+    sheet = engrave(music)
+    for edit in (
+        lambda score: subdivide(score, Selection(0, 2, (1,)), 3),
+        lambda score: subdivide(score, Selection(0, 7, (0,)), 5),
+        lambda score: toggle_slur(score, Selection(bar=2, count=2)),
+    ):
+        music = edit(music).score
+        sheet = engrave(music, sheet)
+        assert list(sheet.shapes()) == list(engrave(music).shapes())
+    assert sum(shape.role == Role.SLUR for shape in sheet.shapes()) >= 2
