@@ -19,6 +19,7 @@ from rtedit.notation.bar_writer import BarWriter
 from rtedit.notation.beams import count_beams
 from rtedit.notation.ratios import tuplet_for_division
 from rtedit.notation.values import is_power_of_two, odd_part, power_below, tied_values
+from rtedit.rhythm.exact import fraction
 from rtedit.rhythm.grouping import GroupingEvidence, NodeTime, grouping_of, likeliest_grouping
 from rtedit.rhythm.score import Bar, BeamOverride, blank_like
 from rtedit.rhythm.signature import Grouping, Signature, can_be_regrouped, symbolic_unit
@@ -132,7 +133,7 @@ def _beam_overrides(bar: Bar, leaves: Sequence[WrittenLeaf]) -> Iterator[BeamOve
         wanted = min(leaves[left].beams_on, *(note.flags for note in notes[left : right + 1]))
         if wanted != counts[left]:
             for index in range(left + 1, right + 1):
-                onset = bar.duration * ticks[index] / ticks[-1]
+                onset = bar.duration * fraction(ticks[index], ticks[-1])
                 yield BeamOverride(notes[index].path, onset, wanted)
 
 
@@ -147,7 +148,8 @@ class _TreeFinder:
     def __init__(self, empty_bar: Bar, leaves: Sequence[WrittenLeaf]) -> None:
         self._empty_bar = empty_bar
         self._leaves = leaves
-        self._whole = sum([leaf.ticks for leaf in leaves]) // empty_bar.duration
+        count, unit = empty_bar.duration.as_integer_ratio()
+        self._whole = sum([leaf.ticks for leaf in leaves]) * unit // count
         # A beam passes a rest if it left the note before it.
         beams: list[int] = []
         for leaf in leaves:

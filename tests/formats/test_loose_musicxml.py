@@ -235,3 +235,29 @@ def test_measures_that_begin_between_the_others_barlines_are_non_controlling(tmp
     marked = [[m.get("non-controlling") for m in p] for p in etree.parse(path).iterfind("part")]
     assert marked == [[None] * 3, [None, "yes", "yes", None]]
     check_musicxml(path)
+
+
+def test_a_note_is_read_the_same_whichever_similar_notes_came_before_it(read):
+    lyric = "<lyric number='1'><syllabic>single</syllabic><text{}>la</text>{}</lyric>"
+    accent = "<notations><articulations><accent/></articulations></notations>"
+    endings = [
+        "",
+        "<accidental>natural</accidental>",
+        "<accidental>sharp</accidental>",
+        "<accidental>natural-flat</accidental>",
+        "<accidental parentheses='yes'>natural</accidental>",
+        "<accidental/>",
+        "<beam number='1' fan='accel'>begin</beam>",
+        accent,
+        accent + lyric.format("", ""),
+        lyric.format("", "") + accent,
+        lyric.format(" font-style='italic'", "") + lyric.format("", "<extend/>"),
+        "<lyric name='label'><text>dha</text></lyric>",
+    ]
+    notes = [note(2, "half", pitch, after=ending) for ending in endings for pitch in ("C4", "D4")]
+    alone = [read(document(own), []).voices[0].bars[0].children for own in notes]
+    for order in (slice(None), slice(None, None, -1)):
+        bars = read(document(*notes[order]), []).voices[0].bars
+        assert [bar.children for bar in bars] == alone[order]
+    counts = [len(children[0].marks) for children in alone[::2]]
+    assert counts == [0, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 0]

@@ -24,8 +24,8 @@ _ZERO = Fraction(0)
 def with_source(mark: M, fragment: _Element) -> M:
     """Return the mark with its fragment as its source, unless building the mark gives the same."""
     source = source_of(fragment)
-    if has_coordinates(source):
-        # Most directions do, and no built fragment does.
+    # Most directions have coordinates or a font size, and no built fragment does.
+    if has_coordinates(source) or ' font-size="' in source:
         return unchecked_copy(mark, source=source)
     if isinstance(mark, BarMark) and mark.placement:
         usual = unchecked_copy(mark, placement=None)

@@ -19,9 +19,10 @@ from rtedit.formats.musicxml.vocabulary import CHILDREN, SIGN_FAMILIES
 from rtedit.rhythm.marks import NoteMark
 from rtedit.rhythm.note_marks import Lyric, TupletLook
 
-_PLAIN_SYLLABLE = re.compile(
+_SYLLABLE = re.compile(
     r'<lyric number="(?P<verse>[1-9])"><syllabic>(?P<syllabic>single|begin|middle|end)</syllabic>'
-    r"<text>(?P<text>[^<&]+)</text>(?P<extend><extend/>)?</lyric>"
+    r'<text(?P<font>(?: font-[a-z]+="[^"]*")*)>(?P<text>[^<&]+)</text>'
+    r"(?P<extend><extend/>)?</lyric>"
 )
 
 
@@ -54,10 +55,11 @@ def unknown_element(element: _Element) -> str:
 @lru_cache(maxsize=4096)
 def read_fragment(text: str) -> NoteMark:
     """Return the mark that a fragment from a note stands for."""
-    if (match := _PLAIN_SYLLABLE.fullmatch(text)) and match["text"].isprintable():
-        # A song has hundreds of different ones, and these say no more than their marks.
+    if (match := _SYLLABLE.fullmatch(text)) and match["text"].isprintable():
+        # A song has hundreds of different ones. Only a font says more than their marks do.
         syllabic: Any = match["syllabic"]
-        return Lyric(match["text"], syllabic, int(match["verse"]), bool(match["extend"]))
+        verse, source = int(match["verse"]), text if match["font"] else ""
+        return Lyric(match["text"], syllabic, verse, bool(match["extend"]), source=source)
     fragment = shared_element(text)
     return with_source(note_mark_of(fragment), fragment)
 

@@ -4,6 +4,7 @@ A score has far fewer different notes than notes, so a `NoteReader` remembers ea
 `part_reader` gives the notes their onsets.
 """
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -50,6 +51,12 @@ _READ_ATTRIBUTES = ("dynamics", "print-object", "slash", "number")
 """The attributes that have fields or marks of their own, and need not be kept as they are."""
 _NOTE_CHILDREN = frozenset(CHILDREN["note"])
 _LET_RING = '<notations><tied type="let-ring"/></notations>'
+_ACCIDENTAL = re.compile(r"<accidental(?:[ /][^>]*)?>([^<]*)")
+_BEAM = re.compile(r"<beam(?:[ /][^>]*)?>([^<]*)")
+_PLAIN_VARIANT = re.compile(
+    r'<chord/>|<accidental>[^<]*</accidental>|<beam number="[1-8]">[^<]*</beam>'
+)
+"""The children of a `_Variant`, except those with attributes that are kept as marks."""
 _GRACE_VALUES = (Fraction(1, 1024), Fraction(1))
 """The shortest and the longest value that a grace note may show."""
 _NO_TUPLET = (1, 1)
@@ -82,9 +89,8 @@ class NoteDetails(NamedTuple):
     tied_to: bool
     modification: tuple[int, int]
     unit: Fraction | None
-    beams_on: int
-    beam: str
-    """What the primary beam does at its stem, in MusicXML's words, or "" if it has no beam."""
+    beams: list[str]
+    """What each beam does at its stem, in MusicXML's words, from the primary one inwards."""
     tuplets: list[TupletMark]
     mark_index: int
     """Where among the note's marks those of any further lyrics and notations belong."""
@@ -99,6 +105,23 @@ class ParsedNote(NamedTuple):
     sound: Sound | None
     written_pitch: Pitch | None
     marks: tuple[NoteMark, ...]
+
+
+class _Variant(NamedTuple):
+    """What a note says in children that bear on nothing else: its chord, accidentals and beams."""
+
+    in_chord: bool
+    accidentals: list[str]
+    beams: list[str]
+
+    def suits(self, written: Pitch) -> bool:
+        """Say whether it shows no accidental but the pitch's usual one, which needs no mark."""
+        return not self.accidentals or self.accidentals == [ACCIDENTALS[written.alter]]
+
+    def applied_to(self, details: NoteDetails) -> NoteDetails:
+        """Return the details of a note that has this variant, and is otherwise like the given."""
+        in_chord, shows_accidental, beams = self.in_chord, bool(self.accidentals), self.beams
+        return details._replace(in_chord=in_chord, shows_accidental=shows_accidental, beams=beams)
 
 
 class _Length(NamedTuple):
@@ -126,8 +149,8 @@ class NoteReader:
         self.transpositions = transpositions
         self._kit = kit
         self._known: dict[str, ParsedNote] = {}
-        self._known_but_for_pitch: dict[str, ParsedNote] = {}
-        """Notes by their text without the `<pitch>`, which is all that many others differ in."""
+        self._known_by_stencil: dict[str, ParsedNote] = {}
+        """Notes by their text without what many others differ in: the pitch and the `_Variant`."""
         self._lengths: dict[object, _Length] = {}
         self._pitches: dict[tuple[int, str], tuple[Sound, Pitch]] = {}
 
@@ -152,20 +175,21 @@ class NoteReader:
         return parsed
 
     def _read_by_likeness(self, note: _Element, text: str) -> ParsedNote:
-        """Read a note, if possible from one that differs only in its pitch."""
+        """Read a note, if possible from one that differs only in its pitch and its `_Variant`."""
         if text.count("<pitch>") != 1:
             return self._take_apart(note)
         start, end = text.find("<pitch>"), text.find("</pitch>") + len("</pitch>")
-        others = text[:start] + "<pitch/>" + text[end:]
-        like = self._known_but_for_pitch.get(others)
-        if like and like.sound and like.written_pitch:
+        stencil, variant = _split_off_variant(text[:start] + "<pitch/>" + text[end:])
+        like = self._known_by_stencil.get(stencil)
+        if like and like.sound:
             sound, written = self._pitch(text[start:end], like.details.staff)
-            if like.sound.label or like.sound.velocity:
-                sound = replace(like.sound, pitches=sound.pitches)
-            # What an accidental means depends on the alteration that it stands before.
-            if not like.details.shows_accidental or written.alter == like.written_pitch.alter:
-                return ParsedNote(like.details, sound, written, like.marks)
-        parsed = self._known_but_for_pitch[others] = self._take_apart(note)
+            if variant.suits(written):
+                if like.sound.label or like.sound.velocity:
+                    sound = replace(like.sound, pitches=sound.pitches)
+                return ParsedNote(variant.applied_to(like.details), sound, written, like.marks)
+        parsed = self._take_apart(note)
+        if parsed.written_pitch and variant.suits(parsed.written_pitch):
+            self._known_by_stencil[stencil] = parsed
         return parsed
 
     def _take_apart(self, note: _Element) -> ParsedNote:
@@ -241,8 +265,7 @@ class NoteReader:
             tied_to="start" in ties or "continue" in ties,
             modification=modification,
             unit=unit,
-            beams_on=beams.count("begin") + beams.count("continue"),
-            beam=beams[0] if beams else "",
+            beams=beams,
             tuplets=tuplets,
             mark_index=mark_index,
             shows_accidental=accidental is not None,
@@ -368,6 +391,14 @@ class NoteReader:
             if not (notehead.source or notehead.parentheses):
                 marks.remove(notehead)
         return None if drum == Drum("") else drum
+
+
+@lru_cache(maxsize=1024)
+def _split_off_variant(text: str) -> tuple[str, _Variant]:
+    """Return a note's text without the plain children of its variant, and that variant."""
+    accidentals = [sign.strip() for sign in _ACCIDENTAL.findall(text)]
+    beams = [state.strip() for state in _BEAM.findall(text)]
+    return _PLAIN_VARIANT.sub("", text), _Variant("<chord" in text, accidentals, beams)
 
 
 def _take_off_marks(note: _Element, text: str) -> tuple[str, list[NoteMark]]:

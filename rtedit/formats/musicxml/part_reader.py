@@ -251,7 +251,7 @@ class PartReader:
             note.modification,
             note.unit,
             (),
-            note.beams_on,
+            note.beams.count("begin") + note.beams.count("continue") if note.beams else 0,
             marks,
             written_pitch,
             note.shows_accidental,
@@ -319,7 +319,7 @@ class PartReader:
             if mark.kind == "start" and not is_repeat and len(head.brackets) < _MOST_BRACKETS:
                 self._begin_tuplet(mark, head, open_tuplets)
         if not root and head.brackets:
-            self._beams[head.brackets[-1]].append(note.beam)
+            self._beams[head.brackets[-1]].append(note.beams[0] if note.beams else "")
         for mark in note.tuplets:
             if mark.kind == "stop" and (bracket := open_tuplets.pop(mark.key, None)):
                 bracket.is_closed = True
