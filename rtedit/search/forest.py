@@ -154,29 +154,37 @@ class Forest:
         # At each point there is a vertex for each set of forms. To avoid needless cuts it is also
         # told apart by the start of the note before, if that note's sound or silence goes on.
         reached: dict[int, dict[tuple[RankedForms, int | None], Vertex[_Label]]]
-        reached = defaultdict(lambda: defaultdict(Vertex))
-        reached[grid.frame.start][first, None].add(0, None)
+        reached = defaultdict(dict)
+
+        def vertex_at(point: int, forms: RankedForms, cut_from: int | None) -> Vertex[_Label]:
+            if (vertex := reached[point].get((forms, cut_from))) is None:
+                vertex = reached[point][forms, cut_from] = Vertex()
+                # Its steps are paid for in advance, so a forest that is too large fails early.
+                if point < grid.frame.end:
+                    self._spend(runner.effort(forms) * (1 + len(tuplets.get(point, ()))))
+            return vertex
+
+        vertex_at(grid.frame.start, first, None).add(0, None)
         for left in grid.points[:-1]:
             if left not in reached:
                 continue
-            proposed = tuplets.get(left, ())
-            groups = edges.allowed(proposed) if proposed else ()
+            groups = edges.allowed(tuplets[left]) if left in tuplets else ()
             for (forms, cut_from), vertex in reached[left].items():
-                self._spend(runner.effort(forms) * (1 + len(proposed)))
+                checkpoint()
                 before = (vertex,)
                 for right, (item, dots, price, _) in edges.notes_after(cut_from, left):
                     after, cost = runner.leaf(forms, right - left, item.symbol, dots)
                     if after:
                         is_free = self._needless_cuts or right in grid.onsets
-                        state = after, None if is_free else left
-                        reached[right][state].add(price + cost, item, before)
+                        target = vertex_at(right, after, None if is_free else left)
+                        target.add(price + cost, item, before)
                 for item, right, inside, price in groups:
                     if not runner.has_room(forms, item.length):
                         continue
                     for states, inner in self._ways_inside(inside, inner_reach).items():
                         after, cost = runner.group(forms, item.length, states)
                         if after:
-                            reached[right][after, None].add(price + cost, item, (vertex, inner))
+                            vertex_at(right, after, None).add(price + cost, item, (vertex, inner))
         return {forms: vertex for (forms, _), vertex in reached[grid.frame.end].items()}
 
     def _ways_inside(self, frame: Frame, reach: int) -> _Ends:
@@ -208,7 +216,6 @@ class Forest:
         )
 
     def _spend(self, steps: int) -> None:
-        checkpoint()
         self._budget -= steps
         if self._budget < 0:
             raise Exhausted

@@ -167,7 +167,7 @@ def _by_start(tuplets: Sequence[Proposal]) -> dict[int, list[Proposal]]:
     return dict(found)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2048)
 def _note_edge(
     style: Style,
     metre: Metre,

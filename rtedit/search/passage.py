@@ -165,6 +165,8 @@ class Passage:
         Those are the `_attacks`, and any leaves on which a mark or a grace note must stay.
         """
         leaves, attacks = self._leaves, self._attacks
+        if len(attacks) == len(leaves):
+            return attacks
         sounds = (leaves[first:end] for first, end in pairwise([*attacks, len(leaves)]))
         if not any(leaf.marks or leaf.graces for own in sounds if len(own) > 1 for leaf in own):
             return attacks
@@ -179,7 +181,7 @@ class Passage:
 
     @cached_property
     def has_tremolos(self) -> bool:
-        return any(first_of(Tremolo, leaf.marks) for leaf in self._leaves if leaf.marks)
+        return any(isinstance(mark, Tremolo) for leaf in self._leaves for mark in leaf.marks)
 
     def keeps_tremolos(self, written: WrittenBar) -> bool:
         """Return whether each tremolo keeps its value, on which its strokes' meaning depends."""

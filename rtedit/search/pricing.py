@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import checkpoint
-from rtedit.notation.notate import notate
+from rtedit.notation.notate import _write_out
 from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.grouping import grouping_of
 from rtedit.rhythm.signature import Grouping
@@ -52,6 +52,7 @@ class TreePricer:
         self._style = style
         self._own: PricedTree | None = None
         self._against: dict[Grouping, int | None] = {}
+        """The price of what speaks against each grouping."""
         self._looks: dict[Hashable, int] = {}
         self._by_look: dict[tuple[int, Grouping], tuple[list[Feature], int | None]] = {}
 
@@ -73,8 +74,8 @@ class TreePricer:
         except RteditError:
             return None
         # Most of these bars are never seen again, so they must not push the score's own bars out
-        # of the cache.
-        written = notate.__wrapped__(bar, passage.held, passage.tied_over)
+        # of the caches of `notate`.
+        written = _write_out(bar, passage.held, passage.tied_over, beams_over_rests=True)
         if not passage.keeps_tremolos(written):
             return None
         if passage.fragments and passage.fragments_kept_in(written) != passage.fragments:

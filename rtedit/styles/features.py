@@ -7,7 +7,7 @@ and `joints`, and the search prices its forest by those same rules.
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from math import lcm
 from typing import NamedTuple
@@ -33,7 +33,7 @@ _LinkedTuplets = Mapping[tuple[int, int], TupletFragment]
 """A bar's fragments of tuplets over barlines, by the index of their first note and their depth."""
 
 _BARLINE = Fraction(0)
-_cached_note_traits = lru_cache(maxsize=2048)(note_traits)
+_cached_note_traits = lru_cache(maxsize=1024)(note_traits)
 _cached_tuplet_traits = lru_cache(maxsize=256)(tuplet_traits)
 
 
@@ -214,8 +214,11 @@ class _FeatureFinder:
         """Return whether a note is a whole sound, and a sound next to it lasts as long."""
         if not all(self._changes[index : index + 2]):
             return False
-        earlier_sounds = self._changes[:index].count(True)
-        return earlier_sounds in self._pattern(0, len(self._notes) - 1).sounds_in_runs()
+        return self._changes[:index].count(True) in self._sounds_in_runs
+
+    @cached_property
+    def _sounds_in_runs(self) -> set[int]:
+        return self._pattern(0, len(self._notes) - 1).sounds_in_runs()
 
     def _add_joints(self) -> None:
         """Add a joint between each two successive notes that a beam could connect."""

@@ -128,7 +128,7 @@ class Metre:
             step //= 2
         return point
 
-    @lru_cache(maxsize=1024)  # noqa: B019 (the cache is bounded, and a metre is small)
+    @lru_cache(maxsize=512)  # noqa: B019 (the cache is bounded, and a metre is small)
     def placement(self, start: int, end: int) -> tuple[int, int, int]:
         """Return a key shared by spans that are as long, begin alike in a beat and hide as much."""
         beat = self.beats[self.beat_number(start) - 1] if self.beats else start - start % self.pulse

@@ -114,7 +114,7 @@ def _metres_named(style: Style) -> frozenset[str | None]:
     return frozenset(map(metre_named, style._prices))
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=1024)
 def total_price(style: Style, traits: tuple[str, ...]) -> int | None:
     """Return the `sum_of_prices` of traits that are likely to come together again."""
     return sum_of_prices(style, traits)
