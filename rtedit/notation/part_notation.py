@@ -66,7 +66,8 @@ def notate_part(score: Score, layout: PartLayout) -> Iterator[PartBar]:
     appearance = replace(score.appearance, concert_pitch=False)
     voices = [score.voices[index] for index in layout.voices]
     state_before = PartState.opening(score, layout)
-    # An export sees each bar once, so its caches only serve repeats, and need not outlast it.
+    # An export sees each bar once. Caches of its own serve its repeats, and are then let go, so
+    # that the garbage collector need not visit them for ever after.
     write = lru_cache(maxsize=4096)(notate.__wrapped__)
     place = lru_cache(maxsize=4096)(place_on_staves.__wrapped__)
     for index in tracked(range(max(len(voice.bars) for voice in voices))):
@@ -98,7 +99,7 @@ def _notate_part_bar(
     write: Callable[..., WrittenBar],
     place: Callable[..., PartBar],
 ) -> tuple[PartBar, PartState]:
-    """Do so with `write` for `notate` and `place` for `place_on_staves`, in some cache of each."""
+    """Return what `notate_part_bar` does, with these for `notate` and `place_on_staves`."""
     written: list[WrittenBar | None] = []
     held_after: list[Sound | None] = []
     ties_over: list[tuple[int, object]] = []

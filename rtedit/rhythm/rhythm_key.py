@@ -6,6 +6,7 @@ rhythm alone is done once for them all, in a cache whose key is a `RhythmKey`.
 
 from collections.abc import Iterable
 
+from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.note_marks import Tremolo
 from rtedit.rhythm.score import Bar
 from rtedit.rhythm.tree import Group, Leaf, Node
@@ -38,7 +39,7 @@ class RhythmKey:
     @property
     def has_tremolos(self) -> bool:
         """Whether its bar has any. They are the only marks on which values and beams depend."""
-        return Tremolo in [type(mark) for leaf in self.leaves for mark in leaf.marks]
+        return bool(first_of(Tremolo, [mark for leaf in self.leaves for mark in leaf.marks]))
 
     def __hash__(self) -> int:
         return self._hash

@@ -56,7 +56,7 @@ _BEAM = re.compile(r"<beam(?:[ /][^>]*)?>([^<]*)")
 _PLAIN_VARIANT = re.compile(
     r'<chord/>|<accidental>[^<]*</accidental>|<beam number="[1-8]">[^<]*</beam>'
 )
-"""The children of a `_Variant`, except those with attributes that are kept as marks."""
+"""The children of a `NoteVariant`, except those with attributes that are kept as marks."""
 _GRACE_VALUES = (Fraction(1, 1024), Fraction(1))
 """The shortest and the longest value that a grace note may show."""
 _NO_TUPLET = (1, 1)
@@ -69,7 +69,7 @@ Kit = dict[str | None, tuple[str, int | None]]
 
 
 class NoteDetails(NamedTuple):
-    """What a `<note>` says besides its sound and its marks, which many notes have in common.
+    """What a `<note>` says besides its sound, its marks and its variant. Many notes share this.
 
     Lengths are in whole notes. `ImportedNote` explains the fields that it has too.
     """
@@ -81,7 +81,6 @@ class NoteDetails(NamedTuple):
     """Where it contradicts itself, or has something that cannot be kept."""
     voice: str
     staff: int
-    in_chord: bool
     is_measure_rest: bool
     """It is a rest that says that it fills its measure."""
     is_whole_rest: bool
@@ -89,39 +88,33 @@ class NoteDetails(NamedTuple):
     tied_to: bool
     modification: tuple[int, int]
     unit: Fraction | None
-    beams: list[str]
-    """What each beam does at its stem, in MusicXML's words, from the primary one inwards."""
     tuplets: list[TupletMark]
     mark_index: int
     """Where among the note's marks those of any further lyrics and notations belong."""
-    shows_accidental: bool
     grace_look: tuple[Fraction | None, bool] | None
+
+
+class NoteVariant(NamedTuple):
+    """The children of a `<note>` that bear on nothing else in it: chord, accidentals and beams."""
+
+    in_chord: bool
+    accidentals: list[str]
+    beams: list[str]
+    """What each beam does at its stem, in MusicXML's words, from the primary one inwards."""
+
+    def suits(self, written: Pitch) -> bool:
+        """Say whether it shows no accidental but the pitch's usual one, which needs no mark."""
+        return not self.accidentals or self.accidentals == [ACCIDENTALS[written.alter]]
 
 
 class ParsedNote(NamedTuple):
     """All that one `<note>` says. A rest has no `sound`."""
 
     details: NoteDetails
+    variant: NoteVariant
     sound: Sound | None
     written_pitch: Pitch | None
     marks: tuple[NoteMark, ...]
-
-
-class _Variant(NamedTuple):
-    """What a note says in children that bear on nothing else: its chord, accidentals and beams."""
-
-    in_chord: bool
-    accidentals: list[str]
-    beams: list[str]
-
-    def suits(self, written: Pitch) -> bool:
-        """Say whether it shows no accidental but the pitch's usual one, which needs no mark."""
-        return not self.accidentals or self.accidentals == [ACCIDENTALS[written.alter]]
-
-    def applied_to(self, details: NoteDetails) -> NoteDetails:
-        """Return the details of a note that has this variant, and is otherwise like the given."""
-        in_chord, shows_accidental, beams = self.in_chord, bool(self.accidentals), self.beams
-        return details._replace(in_chord=in_chord, shows_accidental=shows_accidental, beams=beams)
 
 
 class _Length(NamedTuple):
@@ -150,7 +143,7 @@ class NoteReader:
         self._kit = kit
         self._known: dict[str, ParsedNote] = {}
         self._known_by_stencil: dict[str, ParsedNote] = {}
-        """Notes by their text without what many others differ in: the pitch and the `_Variant`."""
+        """Notes by their text without what many others differ in: the pitch and the variant."""
         self._lengths: dict[object, _Length] = {}
         self._pitches: dict[tuple[int, str], tuple[Sound, Pitch]] = {}
 
@@ -166,16 +159,17 @@ class NoteReader:
         """Read a note with a new text, if possible from one that lacks its last marks."""
         bare, marks = _take_off_marks(note, text)
         if marks:
-            details, sound, written, own = self._known.get(bare) or self._read_new(note, bare)
+            like = self._known.get(bare) or self._read_new(note, bare)
+            details, variant, sound, written, own = like
             before, after = own[: details.mark_index], own[details.mark_index :]
-            parsed = ParsedNote(details, sound, written, (*before, *marks, *after))
+            parsed = ParsedNote(details, variant, sound, written, (*before, *marks, *after))
         else:
             parsed = self._read_by_likeness(note, text)
         self._known[text] = parsed
         return parsed
 
     def _read_by_likeness(self, note: _Element, text: str) -> ParsedNote:
-        """Read a note, if possible from one that differs only in its pitch and its `_Variant`."""
+        """Read a note, if possible from one that differs only in its pitch and its variant."""
         if text.count("<pitch>") != 1:
             return self._take_apart(note)
         start, end = text.find("<pitch>"), text.find("</pitch>") + len("</pitch>")
@@ -186,7 +180,7 @@ class NoteReader:
             if variant.suits(written):
                 if like.sound.label or like.sound.velocity:
                     sound = replace(like.sound, pitches=sound.pitches)
-                return ParsedNote(variant.applied_to(like.details), sound, written, like.marks)
+                return ParsedNote(like.details, variant, sound, written, like.marks)
         parsed = self._take_apart(note)
         if parsed.written_pitch and variant.suits(parsed.written_pitch):
             self._known_by_stencil[stencil] = parsed
@@ -243,7 +237,9 @@ class NoteReader:
         marks += self._look_marks(note, children)
         sound, written = self._sound(note, children, staff, label, marks)
         accidental = children.get("accidental") if written else None
+        signs = []
         if written and accidental is not None:
+            signs.append(text_of(accidental))
             marks += _accidental_marks(accidental, written, warnings)
         grace_look = None
         if (grace := children.get("grace")) is not None:
@@ -258,20 +254,18 @@ class NoteReader:
             [*length.warnings, *warnings],
             voice=text_of(children.get("voice")) or "1",
             staff=staff,
-            in_chord="chord" in children,
             is_measure_rest="rest" in children and children["rest"].get("measure") == "yes",
             is_whole_rest=sound is None and value in ("whole", "breve", "") and not dots,
             tied_from="stop" in ties or "continue" in ties,
             tied_to="start" in ties or "continue" in ties,
             modification=modification,
             unit=unit,
-            beams=beams,
             tuplets=tuplets,
             mark_index=mark_index,
-            shows_accidental=accidental is not None,
             grace_look=grace_look,
         )
-        return ParsedNote(details, sound, written, tuple(marks))
+        variant = NoteVariant("chord" in children, signs, beams)
+        return ParsedNote(details, variant, sound, written, tuple(marks))
 
     def _look_marks(self, note: _Element, children: _Children) -> list[NoteMark]:
         """Return the marks for how a note is printed: its stem, head and size, or not at all."""
@@ -394,11 +388,11 @@ class NoteReader:
 
 
 @lru_cache(maxsize=1024)
-def _split_off_variant(text: str) -> tuple[str, _Variant]:
+def _split_off_variant(text: str) -> tuple[str, NoteVariant]:
     """Return a note's text without the plain children of its variant, and that variant."""
     accidentals = [sign.strip() for sign in _ACCIDENTAL.findall(text)]
     beams = [state.strip() for state in _BEAM.findall(text)]
-    return _PLAIN_VARIANT.sub("", text), _Variant("<chord" in text, accidentals, beams)
+    return _PLAIN_VARIANT.sub("", text), NoteVariant("<chord" in text, accidentals, beams)
 
 
 def _take_off_marks(note: _Element, text: str) -> tuple[str, list[NoteMark]]:

@@ -163,7 +163,10 @@ class NoteWriter:
         modification: str = "",
         tuplets: str = "",
     ) -> str:
-        """Return the `<note>` of one head, or of a rest. With no `duration` it is a grace note."""
+        """Return the `<note>` of one head, or of a rest. With no `duration` it is a grace note.
+
+        `marks` are those of `_marks_besides_stems`.
+        """
         head = own.heads[index] if own.heads else None
         kinds = {type(mark) for mark in marks if mark.is_on(index)} if marks else ()
         is_cue = Cue in kinds

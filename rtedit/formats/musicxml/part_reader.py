@@ -228,11 +228,11 @@ class PartReader:
     def _read_note(self, parsed: ParsedNote, measure: ImportedMeasure) -> None:
         """Add a head at the present time, or at that of its chord's first head, the `root`."""
         heads, index = self._part.heads, len(self._part.measures) - 1
-        note, sound, written_pitch, marks = parsed
+        note, (in_chord, accidentals, beams), sound, written_pitch, marks = parsed
         if self._counted is not self._time and self._is_padding(parsed):
             self._advance(self._counted + note.counted, self._time)
             return
-        root = heads[-1] if note.in_chord and heads and heads[-1].measure == index else None
+        root = heads[-1] if in_chord and heads and heads[-1].measure == index else None
         if root and DURATION_AT_ODDS in note.warnings and root.duration:
             # Some programs give a chord's other notes any duration; its stem is the first's.
             note = note._replace(duration=root.duration, warnings=[])
@@ -251,10 +251,10 @@ class PartReader:
             note.modification,
             note.unit,
             (),
-            note.beams.count("begin") + note.beams.count("continue") if note.beams else 0,
+            beams.count("begin") + beams.count("continue") if beams else 0,
             marks,
             written_pitch,
-            note.shows_accidental,
+            bool(accidentals),
             keys[staff],
             note.grace_look,
             note.is_whole_rest,
@@ -265,7 +265,7 @@ class PartReader:
         if self._waiting or len(measure.marks) != self._marks_before:
             self._attach_marks(head, measure)
         if (note.modification != (1, 1) or self._brackets) and note.duration:
-            self._mark_tuplets(note, head, root)
+            self._mark_tuplets(note, beams[0] if beams else "", head, root)
         heads.append(head)
         if root and head.duration is root.duration and not (root.fills_bar or note.is_measure_rest):
             return  # It ends with the first head of its chord.
@@ -301,11 +301,12 @@ class PartReader:
         return is_unseen and 0 < note.counted <= lost + 1 / self._notes.whole and lost > 0
 
     def _mark_tuplets(
-        self, note: NoteDetails, head: ImportedNote, root: ImportedNote | None
+        self, note: NoteDetails, beam: str, head: ImportedNote, root: ImportedNote | None
     ) -> None:
         """Open and close the tuplets at a head, and set its `brackets`.
 
-        A `<tuplet>` may stand on any note of a chord, and holds for them all.
+        `beam` is what the primary beam does there, or "". A `<tuplet>` may stand on any note of a
+        chord, and holds for them all.
         """
         if head.modification == (1, 1):
             self._brackets.pop(head.voice, None)
@@ -319,7 +320,7 @@ class PartReader:
             if mark.kind == "start" and not is_repeat and len(head.brackets) < _MOST_BRACKETS:
                 self._begin_tuplet(mark, head, open_tuplets)
         if not root and head.brackets:
-            self._beams[head.brackets[-1]].append(note.beams[0] if note.beams else "")
+            self._beams[head.brackets[-1]].append(beam)
         for mark in note.tuplets:
             if mark.kind == "stop" and (bracket := open_tuplets.pop(mark.key, None)):
                 bracket.is_closed = True
