@@ -1,7 +1,9 @@
-"""Converts marks and other flat records from and to our JSON, by the types of their fields.
+"""Converts marks and other dataclasses from and to our JSON, by the types of their fields.
 
-A record is an object with the fields that differ from their defaults. A mark has its kind as well:
-`{"mark": "slur", "edge": "start"}`.
+A dataclass is saved as an object with the fields that differ from their defaults. A mark has its
+kind as well: `{"mark": "slur", "edge": "start"}`. A `Json` is a parsed value that knows its place
+in the file, and whose methods raise an `RteditError` with that place if it has another type. The
+styles that scores and parts carry are converted here too.
 """
 
 from dataclasses import MISSING, fields, is_dataclass
@@ -15,11 +17,12 @@ from rtedit._errors import quoted
 from rtedit.formats.json_values import Json
 from rtedit.rhythm import bar_marks as in_bar
 from rtedit.rhythm import note_marks as on_note
-from rtedit.rhythm.marks import M, Mark
+from rtedit.rhythm.marks import Mark
 from rtedit.rhythm.parts import StyleText
 from rtedit.rhythm.sound import Pitch
 
-R = TypeVar("R")
+Record = TypeVar("Record")
+MarkKind = TypeVar("MarkKind", bound=Mark)
 
 # These names, and those of the fields, are the file format. Renaming a class must not change them.
 _KINDS: dict[str, type[Mark]] = {
@@ -91,10 +94,12 @@ def number_data(number: int | Fraction) -> int | str:
     return number.numerator if number.denominator == 1 else str(number)
 
 
-def read_record(data: Json, kind: type[R], *more_keys: str) -> R:
+def read_record(data: Json, kind: type[Record], *more_keys: str) -> Record:
     """Build a dataclass of this `kind` from an object, which may also have the `more_keys`.
 
-    Raise `RteditError` for an unknown key, a missing field, or a value that the field cannot have.
+    Raise `RteditError` for an unknown key, a missing field or a value of the wrong type. The
+    dataclass checks the values themselves. A field named `source` holds MusicXML that was kept from
+    an import, and must be well-formed.
     """
     hints, required = _fields_of(cast(type, kind))
     data.only(*hints, *more_keys)
@@ -110,6 +115,7 @@ def read_record(data: Json, kind: type[R], *more_keys: str) -> R:
 
 
 def style_data(style: StyleText) -> dict[str, object]:
+    """Return a style as plain data. Its `parts` are the other styles that it is built from."""
     return style._asdict() | {"parts": dict(style.parts)}
 
 
@@ -122,7 +128,10 @@ def read_style(data: Json) -> StyleText:
 
 
 def check_source(data: Json) -> str:
-    """Return kept MusicXML. It is parsed now, so that damage is reported with its place."""
+    """Return the text of MusicXML that was kept from an import, once it has been checked.
+
+    It is parsed now, so that damage is reported with its place and not later by an export.
+    """
     if source := data.of(str):
         # Only imported scores have any, and loading lxml would delay the editor's start.
         from rtedit.formats.musicxml.elements import shared_element  # noqa: PLC0415
@@ -133,6 +142,7 @@ def check_source(data: Json) -> str:
 
 
 def _value_data(value: object) -> object:
+    """Return a field's value as plain data. Our enums are strings already."""
     if isinstance(value, Fraction):
         return number_data(value)
     if isinstance(value, Pitch):
@@ -144,7 +154,7 @@ def _value_data(value: object) -> object:
     return record_data(value) if is_dataclass(value) else value
 
 
-def read_mark(data: Json, family: type[M]) -> M:
+def read_mark(data: Json, family: type[MarkKind]) -> MarkKind:
     """Read one mark, which must be of this `family`: a `NoteMark` or a `BarMark`."""
     name = data["mark"].of(str)
     kind = _KINDS.get(name)
@@ -155,7 +165,10 @@ def read_mark(data: Json, family: type[M]) -> M:
 
 @lru_cache(maxsize=128)
 def _fields_of(kind: Any) -> tuple[dict[str, Any], set[str]]:
-    """Return the type of each field of a dataclass, and the names of those with no default."""
+    """Return the type of each field of a dataclass, and the names of those with no default.
+
+    No saved dataclass has a `default_factory`, since their values are all immutable.
+    """
     hints = get_type_hints(kind)
     required = {field.name for field in fields(kind) if field.default is MISSING}
     return {field.name: hints[field.name] for field in fields(kind)}, required
@@ -169,13 +182,14 @@ def _read_value(data: Json, hint: Any) -> Any:
     if origin in (Union, UnionType):
         if data.value is None and type(None) in arguments:
             return None
+        # The only unions in saved fields are `int | Fraction` and a type with None.
         return _read_value(data, Fraction if Fraction in arguments else arguments[0])
     if origin is Literal:
         return data.of(str)
     if origin is tuple:
         return tuple(_read_value(item, arguments[0]) for item in data.items())
     if hint in (Fraction, float):
-        return data.number()
+        return data.number()  # An exact fraction, which serves as a float too.
     if hint is StyleText:
         return read_style(data)
     if hint is Pitch:

@@ -55,7 +55,7 @@ def notate(
     rhythm = RhythmKey(bar)
     # A rest with grace notes is never written as a bar's rest.
     if rhythm.has_tremolos or (len(rhythm.leaves) == 1 and rhythm.leaves[0].graces):
-        return _write_out(bar, held, tied_over, beams_over_rests)
+        return write_out(bar, held, tied_over, beams_over_rests)
     # What sounds into the bar matters only to a tie at its start.
     is_held = held is not None and isinstance(rhythm.leaves[0], Tie)
     model = _model_of(rhythm, bar.beamings, is_held, tied_over, beams_over_rests)
@@ -71,7 +71,7 @@ def _model_of(
     beams_over_rests: bool,
 ) -> WrittenBar:
     """Write out the first bar that comes with this rhythm and these beamings, for all that do."""
-    return _write_out(rhythm.bar, PLAIN_SOUND if is_held else None, tied_over, beams_over_rests)
+    return write_out(rhythm.bar, PLAIN_SOUND if is_held else None, tied_over, beams_over_rests)
 
 
 def _written_like(model: WrittenBar, rhythm: RhythmKey, held: Sound | None) -> WrittenBar:
@@ -95,7 +95,7 @@ def _written_like(model: WrittenBar, rhythm: RhythmKey, held: Sound | None) -> W
     return WrittenBar(rhythm.bar, tuple(notes), model.tuplets, model.is_bar_rest)
 
 
-def _write_out(bar: Bar, held: Sound | None, tied_over: bool, beams_over_rests: bool) -> WrittenBar:
+def write_out(bar: Bar, held: Sound | None, tied_over: bool, beams_over_rests: bool) -> WrittenBar:
     """Work out what `notate` returns, from the bar's tree."""
     writer = BarWriter(bar, held)
     unbeamed = writer.unbeamed_notes

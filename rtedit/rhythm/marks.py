@@ -45,7 +45,7 @@ class Mark:
         for name, allowed in _allowed_values(kind).items():
             if (value := getattr(self, name)) not in allowed:
                 raise RteditError(
-                    f"a {type(self).__name__}'s {name} is {_in_words(allowed)}, not {value!r}"
+                    f"{type(self).__name__}'s {name} is {_in_words(allowed)}, not {value!r}"
                 )
         for name in _text_fields(kind):
             if type(value := getattr(self, name)) is not str:

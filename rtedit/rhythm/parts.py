@@ -4,10 +4,11 @@ A voice holds its part by value, so it is whole by itself in any score. `ensembl
 voices belong together.
 """
 
+import reprlib
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal, NamedTuple, Protocol, get_args, runtime_checkable
 
-from rtedit._errors import RteditError, check_type, quoted
+from rtedit._errors import RteditError, check_type
 
 GroupSymbol = Literal["bracket", "brace", "line", "square", "none"]
 GROUP_SYMBOLS: tuple[GroupSymbol, ...] = get_args(GroupSymbol)
@@ -42,7 +43,7 @@ def as_style_text(style: object, owner: str) -> StyleText | None:
     if isinstance(style, _LoadedStyle):
         return style._as_style_text()
     raise RteditError(
-        f"{owner}'s style is a Style, not {quoted(repr(style))}; "
+        f"{owner}'s style must be a Style, not {reprlib.repr(style)}; "
         "rtedit.load_style makes one from a name or a path"
     )
 

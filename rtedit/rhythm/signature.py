@@ -228,4 +228,6 @@ def check_grouping(grouping: Grouping, signature: Signature) -> None:
     if not all(type(count) is int and count > 0 for count in grouping):
         raise RteditError("a grouping is made of positive whole numbers")
     if sum(grouping) != signature.numerator:
-        raise RteditError(f"the groups of a bar of {signature} add up to {signature.numerator}")
+        raise RteditError(
+            f"the groups of a bar of {signature} must add up to {signature.numerator}"
+        )

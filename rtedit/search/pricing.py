@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rtedit._errors import RteditError
 from rtedit._progress import checkpoint
-from rtedit.notation.notate import _write_out
+from rtedit.notation.notate import write_out
 from rtedit.notation.written_bar import WrittenBar
 from rtedit.rhythm.grouping import grouping_of
 from rtedit.rhythm.signature import Grouping
@@ -75,7 +75,7 @@ class TreePricer:
             return None
         # Most of these bars are never seen again, so they must not push the score's own bars out
         # of the caches of `notate`.
-        written = _write_out(bar, passage.held, passage.tied_over, beams_over_rests=True)
+        written = write_out(bar, passage.held, passage.tied_over, beams_over_rests=True)
         if not passage.keeps_tremolos(written):
             return None
         if passage.fragments and passage.fragments_kept_in(written) != passage.fragments:

@@ -1,9 +1,13 @@
-"""The queue that turns spellings into offers, and hands them out cheapest first.
+"""The queue that hands out the notations of a passage, cheapest first.
 
-Only a finished tree has an exact cost, and building and pricing one is the slowest step of the
-search. So the queue also holds trees that are yet to be built, each under the least that it can
-cost. Such a tree is built when it comes to the front, and then waits again under its true cost.
-Most never get that far.
+A notation goes through these stages. A *spelling* comes from the forest, and has note values and
+tuplets, its `items`, but no beams. It has some *variants*, which are ways to beam it. Each variant
+is built as a *tree*, which is engraved and priced exactly. An *offer* is a tree that is handed out.
+Of trees with the same *look*, a hash of how they are engraved, only the first is offered.
+
+Building and pricing a tree is the slowest step of the search. So the queue also holds trees that
+are yet to be built, each under the least that it can cost. Such a tree is built when it comes to
+the front, and then waits again under its true cost. Most never get that far.
 """
 
 from collections.abc import Hashable, Iterable, Iterator
@@ -28,7 +32,10 @@ from rtedit.styles.style import UNIT, Style, price_of
 from rtedit.styles.traits import Trait
 
 FAR_FETCHED = 10 * UNIT
-"""A notation that costs so much more than the best one is no real choice."""
+"""A notation that costs this much more than the best one is held back from the first cards.
+
+`UNIT` is a price of 1 in a style file.
+"""
 
 
 class Offer(NamedTuple):
@@ -38,21 +45,22 @@ class Offer(NamedTuple):
     """
 
     nodes: tuple[Node, ...]
-    """The new spelling without its sounds, to suit any passage of the same pattern."""
+    """The new tree without pitches or marks, so that it suits any passage with this rhythm."""
     grouping: Grouping
     bar: Bar
     written: WrittenBar
     cost: int
     is_real_choice: bool = True
-    """It is not far-fetched, nor an earlier offer with a note or a rest needlessly cut."""
+    """It came before `admit_all`: it is not far-fetched, nor an earlier offer needlessly cut."""
 
 
 @dataclass(slots=True)
 class _SpellingWork:
-    """What has been worked out about a spelling so far. Later rounds draw the same ones again.
+    """What is known of a spelling so far, kept since each wider round of the search repeats it.
 
-    `outline` is None if only a finished tree can tell it. `variants` has the plain variant, and the
-    others too once its tree is priced. `trees` are kept by the index of their variant.
+    `outline` sums up where it cuts notes, which shows a needless cut before any tree is built. It
+    is None if only a finished tree can tell. `variants` has the plain variant, and the others too
+    once its tree is priced. `trees` are kept by the index of their variant.
     """
 
     spelling: Spelling
@@ -62,9 +70,9 @@ class _SpellingWork:
 
 
 class _Unbuilt(NamedTuple):
-    """A spelling that was drawn, and whose trees are not priced yet.
+    """A spelling in the queue, whose trees are not priced yet.
 
-    `allowance` is the highest surcharge for beams that was worth trying when it was drawn, or None
+    `allowance` is the highest surcharge for beams that was worth trying when it was added, or None
     if there was no limit.
     """
 
@@ -76,7 +84,7 @@ class _Entry(NamedTuple):
     """A place in the queue. The first four fields order it, and no two entries share them all.
 
     `cost` is exact for a priced tree, and otherwise the least possible. Among equals the composer's
-    own spelling comes last. The others go by the `turn` at which their spelling was drawn and then
+    own spelling comes last. The others go by the `turn` at which their spelling was added and then
     by the index of their `variant`, so it makes no difference when a tree is built. An unbuilt
     variant 0 stands for all the variants of its spelling.
     """
@@ -106,7 +114,9 @@ class Ranking:
         self._looks_shown: set[int] = set()
         self._work: dict[Hashable, _SpellingWork] = {}
         self._trees: dict[Hashable, PricedTree | None] = {}
-        # Otherwise the items alone do not show where sounds begin and which precedents hold.
+        """Every tree that was priced, by its nodes or else by the plan that it is built from."""
+        # An outline is made from a spelling's items alone. That is not enough for a part of a bar,
+        # for a bar in several subpassages, or where a mark needs a note to be cut.
         self._has_outlines = not (passage.path or is_divided(passage) or passage.has_inner_marks)
 
     @property
@@ -115,11 +125,18 @@ class Ranking:
 
     @property
     def is_excused(self) -> bool:
-        """Whether the tree rules are set aside, since they reject the bar around the passage."""
+        """Whether the style's tree rules are ignored for this passage.
+
+        They are if the rest of the bar breaks them already, since no notation could then pass.
+        """
         return self._pricer.is_excused
 
     def admit_all(self) -> None:
-        """Hand out every notation from now on, including those that were held back."""
+        """Hand out every notation from now on, including those that were held back.
+
+        Spellings and variants that were skipped as far too costly are not in the queue. The caller
+        supplies those spellings again.
+        """
         self._choices = None
         for entry in self._held_back:
             heappush(self._waiting, entry)
@@ -132,9 +149,9 @@ class Ranking:
             self._queue_tree(tree, next(self._turns))
 
     def add_own_spelling(self) -> None:
-        """Add the passage as it is written. It gives way to any other tree of the same cost.
+        """Add the passage as it is written now. Any other tree of the same cost comes before it.
 
-        In open metre it does not, since nothing there speaks for other groups than the composer's.
+        In open metre it comes first instead, since there is no beat to suggest better beams.
         """
         bar = self._passage.bar
         tree = self._pricer.price(self._passage.own_spelling, grouping_of(bar), is_own=True)
@@ -146,10 +163,11 @@ class Ranking:
             heappush(self._waiting, self._entry_for(spelling))
 
     def rank(self, spellings: Iterable[Spelling], least: int = 1) -> Iterator[Offer]:
-        """Add spellings that come cheapest first, and yield each offer that none to come can beat.
+        """Add spellings that come cheapest first, and yield each offer that no later one can beat.
 
-        Countless spellings may be nearly as cheap as one another. So when these run out, offers are
-        yielded anyway until `least` are out in all.
+        Stop at the first spelling that is far-fetched. If `spellings` ends before that, a cheaper
+        offer may still exist, but waiting ones are yielded anyway until `least` offers are out in
+        all.
         """
         for spelling in spellings:
             # A tree costs at least what its spelling does, so nothing yet to come is cheaper.
@@ -164,6 +182,7 @@ class Ranking:
                 yield from self.take(spelling.cost)
             else:
                 # A tree at just this cost cannot be beaten, so it need not wait for the next one.
+                # `_build` yields only after it has queued a tree, so taking meanwhile is safe.
                 for cost in self._build(entry):
                     if cost == spelling.cost:
                         yield from self.take(cost)
@@ -175,14 +194,17 @@ class Ranking:
             yield from self.take(self._waiting[0].cost)
 
     def take(self, ceiling: int | None = None) -> Iterator[Offer]:
-        """Yield the waiting offers up to any `ceiling`, cheapest first and each look once."""
+        """Yield the waiting offers, cheapest first, and none that looks like an earlier one.
+
+        With a `ceiling`, those that cost more go on waiting.
+        """
         while self._waiting and (ceiling is None or self._waiting[0].cost <= ceiling):
             entry = heappop(self._waiting)
             tree = entry.content
             if self._is_no_choice(entry):
                 self._held_back.append(entry)
             elif isinstance(tree, _Unbuilt):
-                list(self._build(entry))
+                list(self._build(entry))  # This queues its trees. Their costs are not needed here.
             elif self._choices and not self._choices.admit(tree.written, tree.features):
                 self._held_back.append(entry)
             elif tree.look not in self._looks_shown:
@@ -217,7 +239,7 @@ class Ranking:
         )
 
     def _entry_for(self, spelling: Spelling) -> _Entry:
-        """Return the entry of a newly drawn spelling, under the least that its trees can cost."""
+        """Return the entry of a new spelling, under the least that its trees can cost."""
         checkpoint()
         frames = tuple(subpassage.frame for subpassage in spelling.subpassages)
         key = frames, spelling.items, spelling.grouping
@@ -228,19 +250,19 @@ class Ranking:
                     spelling.all_items, frames[0], self._passage.bar.duration
                 )
             work = self._work[key] = _SpellingWork(spelling, outline)
-        least, ceiling = spelling.cost, self._ceiling
+        lower_bound, ceiling = spelling.cost, self._ceiling
         if work.outline and work.outline.inconsistencies:
             price = price_of(self._style, Trait.INCONSISTENCY) or 0
-            least += work.outline.inconsistencies * max(price, 0)
+            lower_bound += work.outline.inconsistencies * max(price, 0)
         allowance = None if ceiling is None else ceiling - spelling.cost
-        return _Entry(least, False, next(self._turns), 0, _Unbuilt(work, allowance))
+        return _Entry(lower_bound, False, next(self._turns), 0, _Unbuilt(work, allowance))
 
     def _build(self, entry: _Entry) -> Iterator[int | None]:
         """Queue the trees for which an unbuilt entry stands, and yield the cost of each.
 
         A variant whose beams cost extra goes back into the queue unbuilt, if it has no tuplet.
         """
-        least, _, turn, variant, unbuilt = entry
+        lower_bound, _, turn, variant, unbuilt = entry
         assert isinstance(unbuilt, _Unbuilt)
         work, allowance = unbuilt
         if not (tree := self._tree_of(work, variant)):
@@ -257,7 +279,8 @@ class Ranking:
             # Around a tuplet a tree may fail to get the beams that were wanted, and so cost less.
             if other.surcharge and not tree.written.tuplets:
                 heappush(
-                    self._waiting, _Entry(least + other.surcharge, False, turn, index, unbuilt)
+                    self._waiting,
+                    _Entry(lower_bound + other.surcharge, False, turn, index, unbuilt),
                 )
             else:
                 yield from self._build(entry._replace(variant=index))

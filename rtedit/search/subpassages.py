@@ -1,8 +1,10 @@
-"""Cuts a passage into subpassages that are spelled one by one, and joins their trees again.
+"""Cuts a passage into subpassages that are searched one by one, and joins their trees again.
 
-Most passages are one subpassage. A new one begins at each term of an aggregate signature, and at
-each edge of a fragment of a tuplet over a barline, since every spelling keeps that fragment. In
-open metre the composer's beam groups are subpassages, since no beat says where else beams break.
+Most passages are one subpassage. There are three reasons to begin a new one:
+
+- A signature such as 2/4+3/8 has a section for each of its terms, here 2/4 and 3/8.
+- A tuplet that goes on over a barline has a fragment in this bar, which every notation must keep.
+- In open metre, which has no beats, only the composer's own beams say where beams should break.
 """
 
 from collections.abc import Sequence
@@ -26,9 +28,10 @@ from rtedit.styles.tuplet_traits import fragment_traits
 
 
 class Subpassage(NamedTuple):
-    """A part of a passage that is one `frame`, and is counted in its own `signature`.
+    """A part of a passage that is counted in one `signature`.
 
-    `start` and `end` are in whole notes from the barline.
+    `start` and `end` are in whole notes from the barline. `frame` is the same span as the search
+    fills it: in ticks of written time, with its metre.
     """
 
     frame: Frame
@@ -36,9 +39,9 @@ class Subpassage(NamedTuple):
     end: Fraction
     signature: Signature
     inside: tuple[TupletFragment, ...] = ()
-    """The fragments of the passage that hold it, the outermost first."""
+    """The fragments of tuplets over barlines that it lies inside, the outermost first."""
     is_under_a_bracket: bool = False
-    """It is the whole of a short term whose scale a tuplet shows."""
+    """It is a whole short section under a tuplet bracket, such as the 1/12 of 2/4+1/12."""
 
 
 class PassageSplit(NamedTuple):
@@ -49,15 +52,16 @@ class PassageSplit(NamedTuple):
 
 
 def is_divided(passage: Passage) -> bool:
-    """Return whether the passage lies in a bar that may have several subpassages."""
+    """Return whether the passage lies in a kind of bar that is cut into subpassages."""
     return bool(passage.fragments) or has_sections(passage.bar) or is_open(passage.bar)
 
 
 def splits_of(passage: Passage, grouping: Grouping) -> list[PassageSplit]:
     """List the ways to cut a passage whose bar has this grouping.
 
-    A whole aggregate bar is cut at every term. It is also tried with those terms together that a
-    tuplet crosses, in its present tree or in the flat tree of its rhythm.
+    There is only one, unless the passage is a whole bar in a signature such as 2/4+3/8. Such a bar
+    is cut between all its sections. It is also tried with those sections merged that a tuplet runs
+    across, either as the bar is written now or when its notes are written with no groups at all.
     """
     bar = passage.bar
     if not is_divided(passage):
@@ -65,17 +69,19 @@ def splits_of(passage: Passage, grouping: Grouping) -> list[PassageSplit]:
             PassageSplit((Subpassage(passage.frame_in(grouping), *passage.span, bar.signature),))
         ]
     bars = [bar]
-    if has_sections(bar) and not (passage.path or is_open(bar)):
-        onsets = pairwise([*passage.pattern.onsets, passage.pattern.total])
-        flat = tuple(Note(end - start) for start, end in onsets)
+    is_whole_bar = passage.path == ()
+    if is_whole_bar and has_sections(bar) and not is_open(bar):
+        spans = pairwise([*passage.pattern.onsets, passage.pattern.total])
+        flat = tuple(Note(end - start) for start, end in spans)
+        # A bar of one note has no tuplet, so none of its sections are merged.
         bars = [replace(bar, children=(Note(1),)), bar, replace(bar, children=flat)]
     return list(dict.fromkeys(_split(passage, grouping, sections_of(form)) for form in bars))
 
 
 def _split(passage: Passage, grouping: Grouping, sections: Sequence[Section]) -> PassageSplit:
-    """Cut a passage at these sections of its bar, at its fragments, and at open metre's beams."""
+    """Cut a passage between these sections, around its fragments, and at breaks in open metre."""
     first, last = passage.span
-    fragments = passage.own_fragments
+    fragments = passage.own_fragments  # Without any that lie around the passage or beside it.
     cuts = {first, last}
     for fragment in fragments:
         cuts.update((fragment.start, fragment.end))
@@ -110,8 +116,9 @@ def _split(passage: Passage, grouping: Grouping, sections: Sequence[Section]) ->
 
 
 def _beam_breaks(passage: Passage) -> set[Fraction]:
-    """Return where a note or a silence of the passage begins with no beam or tuplet reaching it."""
+    """Return the onsets of notes and silences that no beam or tuplet joins to the one before."""
     written, (start, end), pattern = passage.written(passage.bar), passage.span, passage.pattern
+    # These two sets hold indices of written notes.
     reached = {
         index for tuplet in written.tuplets for index in range(tuplet.first + 1, tuplet.last + 1)
     }
@@ -131,33 +138,36 @@ def join_trees(parts: Sequence[tuple[Subpassage, tuple[Node, ...]]]) -> tuple[No
 def _join_at_level(
     parts: Sequence[tuple[Subpassage, tuple[Node, ...]]], level: int
 ) -> tuple[Node, ...]:
-    """Join subpassages that lie in the same `level` outermost fragments.
+    """Join subpassages that all lie in the same tuplet fragments, down to the depth `level`.
 
-    Those that share a further fragment go into one group with its ratio.
+    Those that share a fragment at the next depth go into one group with its ratio.
     """
     nodes: list[Node] = []
     for inside, run in groupby(parts, lambda part: part[0].inside[level : level + 1]):
         if inside:
-            (fragment,) = inside
+            (fragment,) = inside  # Its `numbers` are the ratio of the whole tuplet.
             children = _join_at_level(list(run), level + 1)
             nodes.append(Group(fragment.end - fragment.start, children, ratio=fragment.numbers))
             continue
         follows_a_flag = False
-        for subpassage, own in run:
-            has_a_flag = _is_a_lone_short_note(subpassage, own)
-            placed: Sequence[Node] = own
+        for subpassage, its_nodes in run:
+            has_a_flag = _is_a_lone_short_note(subpassage, its_nodes)
+            placed: Sequence[Node] = its_nodes
             if has_a_flag and follows_a_flag:
-                placed = [set_apart(own[0])]
-            elif subpassage.is_under_a_bracket and len(own) > 1:
+                placed = [set_apart(its_nodes[0])]
+            elif subpassage.is_under_a_bracket and len(its_nodes) > 1:
                 # As a group, the notes under a bracket can be selected like those of any tuplet.
-                placed = [Group(1, own)]
+                placed = [Group(1, its_nodes)]
             nodes += scale_weights(placed, subpassage.end - subpassage.start)
             follows_a_flag = has_a_flag
     return reduce_weights(nodes)
 
 
 def _is_a_lone_short_note(subpassage: Subpassage, nodes: Sequence[Node]) -> bool:
-    """Return whether a subpassage in open metre is one note, which would be beamed to its like."""
+    """Return whether a subpassage in open metre is a single note with a flag.
+
+    Two of those in a row would be beamed together, unless the second is wrapped by `set_apart`.
+    """
     frame = subpassage.frame
-    is_short = frame.metre.is_open and frame.end - frame.start < QUARTER
-    return is_short and isinstance(nodes[0], Note | Tie)
+    is_short = frame.metre.is_open and frame.end - frame.start < QUARTER  # In ticks.
+    return is_short and len(nodes) == 1 and isinstance(nodes[0], Note | Tie)

@@ -1,7 +1,9 @@
 """Lists what a reader notices in a written bar, and adds up what a style charges for it.
 
-This module walks the bar. The rules for each kind of feature are in `note_traits`, `tuplet_traits`
-and `joints`, and the search prices its forest by those same rules.
+This module walks the bar, and counts written time in ticks, which are tiny whole-number units. The
+rules for each kind of feature are in `note_traits`, `tuplet_traits` and `joints`; a *joint* is a
+place between two short notes where a beam could pass. The search prices its candidates by those
+same rules. A *slot* is a note, a rest or a whole tuplet, seen from the bar or tuplet around it.
 """
 
 from collections import Counter
@@ -30,7 +32,7 @@ from rtedit.styles.tuplet_traits import TupletContent, fragment_traits, tuplet_t
 from rtedit.terms.term import NOTE, REST
 
 _LinkedTuplets = Mapping[tuple[int, int], TupletFragment]
-"""A bar's fragments of tuplets over barlines, by the index of their first note and their depth."""
+"""The parts that a bar has of tuplets linked over barlines, by first note and depth."""
 
 _BARLINE = Fraction(0)
 _cached_note_traits = lru_cache(maxsize=1024)(note_traits)
@@ -38,8 +40,9 @@ _cached_tuplet_traits = lru_cache(maxsize=256)(tuplet_traits)
 
 
 class Feature(NamedTuple):
-    """Something that a style prices: a note, a rest, a tuplet, a joint or the grouping of a bar.
+    """Something that a style prices, with the names of its `traits`.
 
+    It is a note, a rest, a tuplet, a joint, the grouping of a bar, or an inconsistency among those.
     It lies `onset` whole notes after the barline, inside `depth` tuplets. `joint` is None for
     anything but a joint.
     """
@@ -73,7 +76,10 @@ def features(written: WrittenBar, fragments: Sequence[TupletFragment] = ()) -> l
 
 
 def _features_by_sections(written: WrittenBar, linked: _LinkedTuplets) -> Iterator[Feature]:
-    """Yield the features of each section as those of a bar, at their places in the whole bar."""
+    """Yield the features of a bar such as 2/4+3/8, in which each section is read as a bar.
+
+    A section's grouping is left out, since the signature settles it.
+    """
     for section, first, own in written_sections(written):
         if section.is_merged:
             yield Feature(section.start, 0, (Trait.TUPLET_ACROSS_TERMS,))
@@ -91,8 +97,9 @@ def _features_by_sections(written: WrittenBar, linked: _LinkedTuplets) -> Iterat
 def cost_of(found: Iterable[Feature], style: Style) -> int | None:
     """Add up the prices of some features, or return None if the style forbids one of them.
 
-    A joint costs only what its beams cost beyond its cheapest ones. So prices on beams choose the
-    beams of a spelling and never the spelling, and not even a discount upsets the search's order.
+    Each joint's cheapest beams count as free, and other beams cost the difference. So the best
+    beaming of any note values costs nothing, even where a beam's price is negative. The search
+    relies on that when it orders note values before it has chosen their beams.
     """
     total = 0
     for _, _, traits, joint, _ in found:
@@ -119,7 +126,7 @@ def trait_counts(found: Iterable[Feature], style: Style) -> Counter[str]:
 
 
 class _SlotRow(NamedTuple):
-    """The slots of the bar, or of one tuplet that lies inside `depth - 1` others."""
+    """The slots of the bar, at `depth` 0, or those of one tuplet, at the depth of its notes."""
 
     depth: int
     metre: Metre
@@ -127,7 +134,10 @@ class _SlotRow(NamedTuple):
 
 
 class _FeatureFinder:
-    """One pass over a written bar that begins at the tick `start`. The result is `features`."""
+    """One pass over a written bar. The result is `features`.
+
+    The bar begins at the tick `start` of its metre, which is 0 unless it is a pickup.
+    """
 
     def __init__(
         self, written: WrittenBar, metre: Metre, start: int, linked: _LinkedTuplets
@@ -138,7 +148,8 @@ class _FeatureFinder:
         self._linked = linked
         self._tuplets = {(tuplet.first, tuplet.depth): tuplet for tuplet in written.tuplets}
         self._symbols = [symbol_of(note) for note in notes]
-        self._changes = _changes(written, self._symbols)
+        """Whether each is an attack, a rest or a tie, as the letters of a ranked tree's leaves."""
+        self._begins_anew = _new_beginnings(written, self._symbols)
         self._boundaries: dict[int, tuple[_SlotRow, int]] = {}
         """By a note's index: the outermost row in which a slot begins there, and which slot."""
         bar = written.bar
@@ -154,31 +165,40 @@ class _FeatureFinder:
 
     def _add_row(self, first: int, stop: int, metre: Metre, time: int, depth: int) -> None:
         """Add the notes and tuplets from index `first` up to `stop`, which begin at tick `time`."""
-        notes, symbols, changes, found = self._notes, self._symbols, self._changes, self.features
+        notes, symbols, begins_anew, found = (
+            self._notes,
+            self._symbols,
+            self._begins_anew,
+            self.features,
+        )
         slots: list[Slot] = []
         row, slot_notes = _SlotRow(depth, metre, slots), []
-        index, held = first, 0
+        index, ticks_held = first, 0
         while index < stop:
             note = notes[index]
-            if slots:
+            if slots:  # A row's first note stays with the outer row, in which its tuplet begins.
                 self._boundaries[index] = row, len(slots)
             slot_notes.append(note)
             if tuplet := self._tuplets.get((index, depth)):
                 length = self._add_tuplet(tuplet, metre, time)
                 slots.append(Slot(time, length, is_tuplet=True))
-                index, time, held = tuplet.last + 1, time + length, 0
+                index, time, ticks_held = tuplet.last + 1, time + length, 0
                 continue
             length, symbol = value_ticks(note.value), symbols[index]
-            is_inner = index + 1 < stop
-            is_last = not is_inner or changes[index + 1]
+            has_a_next = index + 1 < stop
+            ends_the_sound = not has_a_next or begins_anew[index + 1]
             in_a_run = needs_a_run(metre, time, length) and self._is_in_a_run(index)
-            before_a_rest = is_inner and symbols[index + 1] == REST
+            before_a_rest = has_a_next and symbols[index + 1] == REST
             traits = _cached_note_traits(
-                metre, time, length, symbol, held, is_last, in_a_run, before_a_rest
+                metre, time, length, symbol, ticks_held, ends_the_sound, in_a_run, before_a_rest
             )
             found.append(Feature(note.onset, depth, traits))
-            slots.append(Slot(time, length, symbol == REST, is_last))
-            index, time, held = index + 1, time + length, 0 if is_last else held + length
+            slots.append(Slot(time, length, symbol == REST, ends_the_sound))
+            index, time, ticks_held = (
+                index + 1,
+                time + length,
+                0 if ends_the_sound else ticks_held + length,
+            )
         for slot in inconsistent_slots(metre, slots):
             found.append(Feature(slot_notes[slot].onset, depth, (Trait.INCONSISTENCY,)))
 
@@ -204,17 +224,17 @@ class _FeatureFinder:
         parts = lcm(*[denominator for _, denominator in durations])
         onsets, symbols, time = [], [], 0
         for index, (numerator, denominator) in enumerate(durations, first):
-            if index == first or self._changes[index]:
+            if index == first or self._begins_anew[index]:
                 onsets.append(time)
                 symbols.append(self._symbols[index])
             time += numerator * parts // denominator
         return Pattern.in_lowest_terms(onsets, symbols, time)
 
     def _is_in_a_run(self, index: int) -> bool:
-        """Return whether a note is a whole sound, and a sound next to it lasts as long."""
-        if not all(self._changes[index : index + 2]):
+        """Return whether a note is not tied, and a note next to it sounds equally long."""
+        if not all(self._begins_anew[index : index + 2]):
             return False
-        return self._changes[:index].count(True) in self._sounds_in_runs
+        return self._begins_anew[:index].count(True) in self._sounds_in_runs
 
     @cached_property
     def _sounds_in_runs(self) -> set[int]:
@@ -226,8 +246,8 @@ class _FeatureFinder:
         flags = [note.value.flags for note in notes]
         sounding = [index for index, symbol in enumerate(self._symbols) if symbol != REST]
         for left, right in pairwise(sounding):
-            possible = min(flags[left : right + 1])
-            if not possible:
+            possible_beams = min(flags[left : right + 1])
+            if not possible_beams:
                 continue
             at, longest_rest = right, 0
             if right > left + 1:
@@ -238,9 +258,9 @@ class _FeatureFinder:
                 continue  # With no beats to show, beams are the composer's alone.
             around = neighbourhood(metre, slots, slot, longest_rest)
             if around.tuplets:
-                possible = 1  # Only the first beam is expected to pass a tuplet's edge.
+                possible_beams = 1  # Only the first beam is expected to pass a tuplet's edge.
             beams = notes[left].beams_on
-            joint = Joint(left, at, right, metre, slots[slot].start, beams, possible, around)
+            joint = Joint(left, at, right, metre, slots[slot].start, beams, possible_beams, around)
             self.features.append(Feature(notes[at].onset, depth, joint.traits_with(beams), joint))
 
     def _weakness_at(self, index: int) -> tuple[int, int]:
@@ -249,7 +269,7 @@ class _FeatureFinder:
         return row.depth, row.metre.level(row.slots[slot].start)
 
     def _mixes_triplets_with_sextuplets(self) -> bool:
-        """Return whether even notes of one length go in threes here and in sixes there."""
+        """Return whether notes of one length stand in a tuplet of three here, and of six there."""
         by_count: dict[int, list[Sequence[WrittenNote]]] = {3: [], 6: []}
         for tuplet in self._written.tuplets:
             if (count := tuplet.last + 1 - tuplet.first) in by_count:
@@ -269,30 +289,35 @@ class _FeatureFinder:
             return False
         scale = bar_scale(written.bar)
         in_tuplets = {i for tuplet in written.tuplets for i in range(tuplet.first, tuplet.last + 1)}
-        changes = {
+        onsets = {
             index: note.onset / scale
             for index, note in enumerate(written.notes)
-            if self._changes[index]
+            if self._begins_anew[index]
         }
         for start, end in pairwise(sorted({_BARLINE, *beat_ends(written.bar)})):
-            inner = [index for index, time in changes.items() if start < time < end]
+            inner = [index for index, time in onsets.items() if start < time < end]
             is_plain = len(inner) == 1 and inner[0] not in in_tuplets
-            if is_plain and 2 * changes[inner[0]] == start + end:
+            if is_plain and 2 * onsets[inner[0]] == start + end:
                 return True
         return False
 
 
-def _changes(written: WrittenBar, symbols: Sequence[str]) -> list[bool]:
-    """Say for each note or rest whether a sound begins or ends there, or a mark needs its onset."""
+def _new_beginnings(written: WrittenBar, symbols: Sequence[str]) -> list[bool]:
+    """Say for each written note or rest whether it begins something new.
+
+    That is an attack or a silence, or a point at which a mark needs a written note to begin. Any
+    other only continues the one before.
+    """
     notes = written.notes
-    changes = [True] + [
+    begins_anew = [True] + [
         symbol == NOTE or (symbol == REST and before != REST) or bool(note.graces)
         for before, symbol, note in zip(symbols, symbols[1:], notes[1:], strict=False)
     ]
-    if all(changes) or not any(note.marks for note in notes):
-        return changes
+    if all(begins_anew) or not any(note.marks for note in notes):
+        return begins_anew
     timed = timed_leaves(written.bar, notes[0].sound if notes[0].tied_from else None)
-    fixed = {onset for onset, _ in fixed_points(timed, tied_on=notes[-1].tied_to)}
+    needed_by_marks = {onset for onset, _ in fixed_points(timed, tied_on=notes[-1].tied_to)}
     return [
-        is_change or note.onset in fixed for is_change, note in zip(changes, notes, strict=True)
+        is_new or note.onset in needed_by_marks
+        for is_new, note in zip(begins_anew, notes, strict=True)
     ]

@@ -8,7 +8,7 @@ import pytest
 import rtedit
 from rtedit import Bar, Group, Note, Pitch, Rest, Signature, Sound, Tie
 from rtedit.marks import Articulation, Dynamic, Fermata, Tremolo
-from rtedit.notation.notate import _write_out, notate
+from rtedit.notation.notate import notate, write_out
 from rtedit.rhythm.marks import unchecked_copy
 from rtedit.rhythm.rhythm_key import RhythmKey
 from rtedit.rhythm.tree import leaves_of, map_leaves
@@ -49,7 +49,7 @@ def bars_of_one_rhythm(tree):
 def test_a_bar_is_written_as_if_it_were_the_first_of_its_rhythm(tree, held):
     for bar in bars_of_one_rhythm(tree):
         for tied_over in (False, True):
-            shared, alone = notate(bar, held, tied_over), _write_out(bar, held, tied_over, True)
+            shared, alone = notate(bar, held, tied_over), write_out(bar, held, tied_over, True)
             assert shared.bar == bar
             assert (shared.notes, shared.tuplets) == (alone.notes, alone.tuplets)
             assert shared.is_bar_rest == alone.is_bar_rest
