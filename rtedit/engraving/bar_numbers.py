@@ -34,7 +34,7 @@ def _shows_number(bars: Sequence[Bar], index: int) -> bool:
 
 
 def bar_number(number: str, x: float, baseline: float, *, italic: bool = True) -> list[Shape]:
-    """Return the shape of a bar number, or nothing for a pickup, a first bar or an empty number."""
+    """Return the shape of a bar number, or nothing for "0" (a pickup), "1" or an empty number."""
     if number in ("", "0", "1"):
         return []
     return [text(Role.MARK, number[:8], x, baseline, 1.6, italic=italic)]

@@ -6,6 +6,10 @@ Its notes are spaced together, so it is the unit in which a score is laid out an
 
 A bar of a stack is named by its voice and its `offset`, which is its index among that voice's bars
 in the stack. Times count in whole notes from the start of the stack.
+
+A column is the x shared by notes that begin together. A segment is a stack, or as much of it as is
+on one system, spaced and drawn. Markings are the slurs, dynamics and other marks that are placed
+later, clear of every voice.
 """
 
 from bisect import bisect_left
@@ -61,7 +65,7 @@ class BarStack:
     is_long_rest: bool
     """Its bars are printed as one multi-bar rest."""
     paces: tuple[Pace, ...]
-    """One for each voice, if the score is spaced by the clock."""
+    """How each voice's written time maps to the clock. It is empty unless spacing follows that."""
     numbers: Numbers
 
     @property
@@ -121,19 +125,20 @@ class BarStack:
 
     @cached_property
     def breaks(self) -> dict[int, Break]:
-        """The breaks that are asked for, by their columns. The user's outrank imported ones."""
+        """The line and page break marks, by column. The user's outrank imported ones."""
         imported: dict[int, Break] = {}
         by_user: dict[int, Break] = {}
         for bars, columns_of_bars in zip(self.voices, self.columns.of_bars, strict=True):
             for bar, columns in zip(bars, columns_of_bars, strict=True):
                 for mark in marks_of(Break, bar.written.bar.marks):
+                    # A break that is meant for an extracted part does not apply to the score.
                     if not mark.in_part:
                         (imported if mark.imported else by_user)[columns[0]] = mark
         return imported | by_user
 
     @cached_property
     def restarts_count(self) -> bool:
-        """Whether its bars are numbered from the beginning again, as in a new movement."""
+        """Whether a mark numbers its first bar 0 or 1, as in a new movement."""
         marks = [mark for own in self.voices if own for mark in own[0].written.bar.marks]
         return any(number.text in ("0", "1") for number in marks_of(BarNumber, marks))
 
@@ -261,7 +266,7 @@ def make_stacks(
     long_rests: Mapping[int, int],
     timelines: Sequence[VoiceTimeline] = (),
 ) -> Iterator[BarStack]:
-    """Yield the stacks of a score, from the bar of each part that `starts` names on.
+    """Yield the stacks of a score, beginning in each part at the bar index in `starts`.
 
     Those bars must begin together, and `states_before` has what each part brings into them.
     `long_rests` has the number of bars in each multi-bar rest, by the index of its first. With
@@ -334,7 +339,10 @@ def _neighbours_of_staves(
 
 
 def _links(voices: Sequence[Voice], index: int) -> tuple[tuple[int, int], ...]:
-    """Return the `Neighbours.links` of the bar at `index`, for the voices of one part."""
+    """Return for each voice how many tuplets cross into the bar at `index`, and out of it.
+
+    The result is empty if no tuplet crosses in any of the voices.
+    """
     links = tuple((_crossing(own, index), _crossing(own, index + 1)) for own in voices)
     return links if any(map(any, links)) else ()
 
@@ -353,6 +361,7 @@ def _neighbours(voices: Sequence[Voice], index: int) -> Neighbours:
     bars = next((voice.bars for voice in voices if index < len(voice.bars)), ())
     metres = [(bar.signature, bar.time_symbol) for bar in bars[max(index - 1, 0) : index + 1]]
     following = [voice.bars[index + 1] for voice in voices if index + 1 < len(voice.bars)]
+    # A clef at the very start of the next bar is printed before this bar's barline.
     clefs = [
         clef for bar in following for clef in marks_of(ClefChange, bar.marks) if not clef.onset
     ]

@@ -3,6 +3,10 @@
 This is the method of Knuth and Plass for paragraphs. The music is cut into runs that may not be
 broken, every possible line gets a cost, and dynamic programming finds the cheapest set of lines.
 The springs of each line are then stretched until it fills the page.
+
+A stack is the bars of all the voices between two barlines that they share, and a column is the x of
+notes that begin together. A spring is the stretchable gap between two columns. A unit is an
+`_Unbreakable` run of columns.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -27,7 +31,7 @@ The first is the ideal, the second gets one more bar on a line, and the third ke
 one before it where the user forbids a break.
 """
 _BREAK_ALLOWANCE = 5
-"""A break inside a stack shows up to so much more ink than the gap that it replaces."""
+"""The extra staff spaces that a line may need if it begins or ends inside a stack."""
 _BEFORE_SIGNS = 3
 _MOST_CAUTIONS = 12
 """The room that is kept for cautionary signs in judging whether a stack fits on a line."""
@@ -38,7 +42,7 @@ _AWAY_FROM_BARLINES, _AFTER_THE_LAST_NOTE = 1.0, 0.8
 _IMPORTED_BONUS = 1.0
 _MOVEMENT_BONUS = 4.0
 _SHORT_LAST_LINE, _SHORT_ONLY_LINE = 0.4, 0.62
-"""A last line that fills less than this share of its room keeps its natural spacing."""
+"""A last line, or the only line, that fills less than this share of its room is not stretched."""
 
 
 class _Unbreakable(NamedTuple):
@@ -185,6 +189,7 @@ def _penalties(stack: BarStack) -> list[float]:
     penalties = [0.0] * stack.end
     for unspaced_bars, columns in zip(stack.voices, stack.columns.of_bars, strict=True):
         for unspaced, own in zip(unspaced_bars, columns, strict=True):
+            # `own` has the column of each of the bar's notes, and then of its end.
             written, onsets = unspaced.written, set(own)
             for column in range(own[0] + 1, own[-1]):
                 penalties[column] += 0.3 if column in onsets else 1.5
@@ -223,7 +228,7 @@ def _breaks(
 
     The breaks give the least sum of squared slack, penalties and `line_cost` for each line. `rooms`
     has the width of a line that begins with each unit, before any cautionary signs at its end. If
-    the music `goes_on` after these units, the last line may be as empty as it likes.
+    the music `goes_on` after these units, the last line's slack costs nothing.
     """
     best = [(0.0, 0)]
     for end in range(1, len(units) + 1):
@@ -251,6 +256,7 @@ def _breaks(
                 least_cost, best_start = cost, start
             if unit.is_forced:
                 break
+            # The user forbids a break before this unit, so the line may be crammed to avoid one.
             if unit.penalty > _FORBIDDEN / 2:
                 is_held_together = True
         best.append((least_cost, best_start))
@@ -260,7 +266,8 @@ def _breaks(
 def starts_of_best(best: Sequence[tuple[float, int]]) -> list[int]:
     """Return the index at which each line or page begins, and then that of the end.
 
-    For each index, `best` has the least cost of all before it, and where the last line then begins.
+    `best[i]` has the least cost of breaking the first `i` items, and the index at which the last
+    line of that solution begins.
 
     >>> starts_of_best([(0, 0), (1, 0), (0.5, 0), (1.5, 2), (1, 2)])
     [0, 2, 4]

@@ -3,6 +3,8 @@
 A cache of a fixed size is either too small for a long score, or fills up with the large results of
 old edits. These two keep what the sheet from before an edit holds, however long the score is, and
 little more. The functions that they wrap take their arguments by position.
+
+A sheet is an engraved score.
 """
 
 from collections import deque
@@ -16,7 +18,7 @@ Owner = TypeVar("Owner")
 Result = TypeVar("Result")
 
 RECENT_RESULTS = 32
-"""So many of the newest results are kept though nothing uses them, for the sake of Undo."""
+"""How many of the newest results are kept even if nothing uses them, so that Undo is quick."""
 _MOST_RESULTS_OF_AN_OWNER = 1024
 
 
@@ -44,7 +46,7 @@ def cached_with_first_argument(
 ) -> Callable[[Owner, *Arguments], Result]:
     """Cache the results of a function for as long as its first argument lives.
 
-    Neither the results nor the other arguments may refer to that one, or it would live for ever.
+    Neither the results nor the other arguments may refer to it, or it would never be freed.
     """
     by_owner = WeakKeyDictionary[Owner, dict[tuple[*Arguments], Result]]()
 

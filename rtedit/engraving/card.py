@@ -1,6 +1,7 @@
 """Engraves a few bars, one bar or a part of one alone, as the editor's cards show them.
 
-A card has one staff. It shows the slurs and signs of its notes, but no words.
+A card is the small picture of one notation that the editor offers. It has one staff, and shows the
+slurs and signs of its notes, but no lyrics or text directions.
 """
 
 from bisect import bisect_right
@@ -53,8 +54,8 @@ def engrave_bars(
     """Engrave consecutive bars with their signatures and their tuplets over barlines.
 
     The onsets of the `tempos` count from the first bar, and one may stand on the last barline.
-    Each is shown as it is given, so an equation needs its `per_minute` worked out, and may stand
-    at the very start. `held` is what sounds into the first bar.
+    Each is shown as it is given, so a metric modulation needs its `per_minute` worked out, and may
+    stand at the very start. `held` is the sound that a tie into the first bar would prolong.
     """
     plain = [replace(bar, marks=tuple(marks_of(TupletOverBarline, bar.marks))) for bar in bars]
     # A further bar, which is not shown, keeps the last barline from being a final one.
@@ -154,7 +155,7 @@ def _with_note_marks_only(written: WrittenBar) -> WrittenBar:
 def _lines(stack: BarStack) -> tuple[MarkLine, ...]:
     """Return the slurs and other lines of a card.
 
-    One whose other end is missing runs off the edge.
+    A line with only one end on the card runs off its edge, to a stack numbered -1 or 1.
     """
     open_lines, lines = OpenLines[Anchor](), []
     for end in stack.anchors[0].ends:

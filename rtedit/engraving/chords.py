@@ -1,4 +1,4 @@
-"""Draws what stands closest to one column: noteheads or a rest, accidentals, ledger lines and dots.
+"""Draws the noteheads of a chord, or a rest, with their accidentals, ledger lines and dots.
 
 The result is a `ChordShapes`, also for a single note or a rest. Its stem comes from `stems`.
 """
@@ -194,6 +194,7 @@ def chord_shapes(
             shapes += _parentheses(shape.box.grown(0.1), "noteheadParenthesis", font, scale)
     on_the_right = direction == UP or value.base == LONGA
     stem_x: float | None = width - STEM_WIDTH if on_the_right else 0
+    # Whole notes and breves have no stem.
     if value.base in (1, 2):
         stem_x = None
     boxes = tuple(shape.box for shape in placed)
@@ -202,7 +203,7 @@ def chord_shapes(
 
 
 def _notehead(head: EngravedHead, usual: Shape, value: Value, direction: int, font: Font) -> Shape:
-    """Return the `usual` head, or one of another shape that stands against the stem as it does."""
+    """Return the `usual` head, or for a special shape one that meets the stem at the same x."""
     box, is_open = usual.box, value.base > Fraction(1, 4)
     if head.shape == "triangle":
         corners = [(box.left, box.bottom), (box.centre, box.top), (box.right, box.bottom)]
@@ -222,7 +223,7 @@ def _notehead(head: EngravedHead, usual: Shape, value: Value, direction: int, fo
 
 
 def with_accidentals(chord: ChordShapes, others: Sequence[Shape], font: Font) -> ChordShapes:
-    """Return the chord with its accidentals, each as near as its own shapes and `others` allow."""
+    """Return the chord with its accidentals, each as close as its shapes and `others` allow."""
     if all(head.accidental is None for head in chord.members):
         return chord
     shapes = list(chord.shapes)
@@ -261,6 +262,7 @@ def rest_shapes(value: Value, y: float | None, has_one_line: bool, font: Font) -
     elif value.base > Fraction(1, 4):
         y = ceil(y - 0.5)  # These hang from a line or sit on one.
     shapes = [font.glyph(Role.REST, name, -font.box(name).left, y)]
+    # A rest shorter than any glyph gets its further hooks from eighth rests.
     for _ in range(MOST_FLAGS, value.flags):
         box = shapes[-1].box
         extra = font.glyph(Role.REST, "rest8th", 0, 0)
@@ -295,8 +297,8 @@ def dot_shapes(
 ) -> list[Shape]:
     """Return `count` dots for each head of a chord, or for a rest, clear of the `obstacles`.
 
-    A dot stands in a space: the head's own, the one above its line, or else the next one free. In
-    the `low` voice of two, a head on a line has its dot in the space below.
+    A dot stands in a space: the head's own, the one above its line, or else the next one free. With
+    `low`, for the lower of two voices, a head on a line has its dot in the space below.
     """
     spaces: list[int] = []
     origin = chord.staff_y(UP) if chord.heads else round(chord.box.middle - 0.1)
@@ -316,6 +318,7 @@ def dot_shapes(
     for other in sorted(obstacles, key=lambda shape: shape.box.left):
         if any(dot.box.moved(shift).grown(0.15).overlaps(other.box) for dot in column):
             shift = max(shift, other.box.right + 0.2 - x)
+    # The distance from one dot to the next.
     pitch = column[0].box.width + 0.25
     return [dot.moved(shift + pitch * index) for index in range(count) for dot in column]
 
@@ -351,7 +354,7 @@ def _ledger_lines(
 
 
 def _outside_in(count: int) -> list[int]:
-    """Return the order in which the accidentals of so many heads are placed.
+    """Return the order in which the accidentals of `count` heads are placed.
 
     >>> _outside_in(4)
     [3, 0, 2, 1]

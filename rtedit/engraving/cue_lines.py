@@ -1,6 +1,8 @@
 """Cue lines: small rhythms over a bar, whose notes stand in the columns of the music below.
 
 A cue line shows a player either the beats of the bar or the attacks of all the voices.
+
+A stack is the bars of all the voices between two barlines that they share.
 """
 
 from collections.abc import Iterator, Sequence
@@ -28,7 +30,8 @@ _ONE_LINE = PartState((StaffState(Clef.RHYTHM),), (None,))
 class CueOverBar(NamedTuple):
     """The cue line over one of a voice's bars in a stack.
 
-    The bar begins at the time `start` of the stack, and `unspaced` is the cue's own rhythm.
+    `offset` is the bar's index among the voice's bars in the stack, and `start` is the time in the
+    stack at which it begins. `unspaced` is the cue's rhythm.
     """
 
     voice: int
@@ -41,8 +44,8 @@ class CueOverBar(NamedTuple):
 def cues_in(voices: Sequence[Sequence[UnspacedBar]], *, in_one_tempo: bool) -> Iterator[CueOverBar]:
     """Yield the cue lines of the stack that has these bars in each voice.
 
-    Unless the voices are `in_one_tempo`, no written rhythm is true to all their attacks, and the
-    composite lines are left out.
+    Unless the voices are `in_one_tempo`, no written rhythm is true to all their attacks, so the
+    cue lines that would show those attacks are left out.
     """
     for voice, unspaced_bars in enumerate(voices):
         if not any(first_of(CueLine, unspaced.written.bar.marks) for unspaced in unspaced_bars):
@@ -66,7 +69,7 @@ def cues_in(voices: Sequence[Sequence[UnspacedBar]], *, in_one_tempo: bool) -> I
 
 
 def with_onsets(unspaced_bars: Sequence[UnspacedBar]) -> list[tuple[Fraction, UnspacedBar]]:
-    """Return each of a voice's bars in a stack, after the written time at which it begins there."""
+    """Return a pair for each of a voice's bars in a stack: its written onset, and the bar."""
     durations = (unspaced.written.bar.duration for unspaced in unspaced_bars[:-1])
     return list(zip(accumulate(durations, initial=Fraction(0)), unspaced_bars, strict=False))
 

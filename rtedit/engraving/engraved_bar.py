@@ -38,7 +38,7 @@ from rtedit.rhythm.tree import Path
 _HALF_A_TIE = 1.7
 """The length of a tie that has a note at only one end."""
 _LEAD_WITH_SIGNS = 3.4
-"""A note stands so far after its barline only if a signature or the like comes between."""
+"""A note further than this from its barline must have a signature or the like before it."""
 _BESIDE_TIES = (Role.FLAG, Role.DOT, Role.ACCIDENTAL)
 
 
@@ -89,7 +89,7 @@ class EngravedBar:
     """All that it shows. Engraving reads these, so only painted bars need to make `shapes`."""
     box: Box
     columns: tuple[float, ...]
-    """The x of the column of each. A rest for the whole bar is moved to the bar's middle."""
+    """The x of each note or rest that it shows. A rest for the whole bar is in the bar's middle."""
 
     @cached_property
     def shapes(self) -> tuple[Shape, ...]:
@@ -325,6 +325,7 @@ class _BarEngraver:
             else:
                 following = self._engraved_notes[index + 1].chord.heads
                 end = self._xs[index + 1] + min((head.left for head in following), default=0)
+            # The half ties into the note, the ties to the next note, and the half ties out.
             for tied, left, right in (
                 ([*coming, *_loosely_tied(note, "stop")], x + edge - _HALF_A_TIE, x + edge),
                 (going, start, end),
@@ -390,6 +391,7 @@ class _BarEngraver:
         """Return the number and bracket of the bar's tuplet with this index, as far as it shows."""
         unspaced, shown, tuplet = self._unspaced, self._shown, self._unspaced.written.tuplets[index]
         first, last = max(tuplet.first, shown.start), min(tuplet.last, shown.stop - 1)
+        # The look is a mark, if any, that overrides the tuplet's number, bracket or side.
         look = unspaced.written.look_of(tuplet)
         has_number = look is None or look.shows_number
         inside = unspaced.engraved_notes[first : last + 1]
@@ -397,6 +399,7 @@ class _BarEngraver:
             engraved_note.shapes for engraved_note in inside
         ):
             return []
+        # An end that a line break cuts off has no hook.
         hooks = first == tuplet.first, last == tuplet.last
         left, right = inside[0], inside[-1]
         x_left, x_right = self._xs[first - shown.start], self._xs[last - shown.start]
@@ -454,7 +457,7 @@ class _BarEngraver:
 
 
 def tuplet_side(fragments: Sequence[tuple[UnspacedBar, Tuplet]]) -> int:
-    """Return the side of a tuplet, given its fragment in each bar.
+    """Return the side of a tuplet, UP or DOWN, given the part of it that is in each bar.
 
     It is the side of its voice on a shared staff, or else the one that it asks for, or else that of
     most of its stems.
@@ -469,7 +472,7 @@ def tuplet_side(fragments: Sequence[tuple[UnspacedBar, Tuplet]]) -> int:
 
 
 def tuplet_floor(staff: Staff) -> float:
-    """Return how far from the middle of a staff its tuplets stand at the least."""
+    """Return the least distance of a tuplet's number or bracket from the middle line."""
     return STEM_LENGTH if staff.has_one_line else 2.1
 
 

@@ -1,7 +1,8 @@
 """Draws all that the notes of one staff show at one column, with no voice in another's way.
 
-Columns that look alike are drawn once. Where voices meet, their chords are moved apart first, then
-their accidentals are placed, and then their rests.
+A column is the x shared by notes that begin together. Columns that look alike are drawn once. Where
+voices meet, their chords are moved apart first, then their accidentals are placed, and then their
+rests.
 """
 
 from collections.abc import Sequence
@@ -63,8 +64,8 @@ class EngravedNote(NamedTuple):
 class NoteInVoice(NamedTuple):
     """A note, with what drawing it needs to know of its voice.
 
-    `staves` has the y of each staff of the part, from the voice's home staff. `has_one_line` is
-    about the staff that the note stands on.
+    `staves` has the y of each staff of the part, from the voice's home staff, on which it usually
+    stands. `has_one_line` says that the note's staff is a one-line rhythm staff.
     """
 
     note: StaffNote
@@ -135,7 +136,7 @@ def engrave_column(
 def _engrave_notes(at_column: _NotesAtColumn, font: Font) -> Sequence[EngravedNote]:
     """Draw notes that meet other voices or have special marks. See `engrave_column`."""
     column, sounding = at_column.column, at_column.sounding
-    # Each voice measures y from its own home staff, so they meet in the terms of the first.
+    # Each voice measures y from its own home staff, so all are converted to the first voice's y.
     shifts = [member.staves[0] - column[0].staves[0] for member in column]
     placed: dict[int, ChordShapes] = {}
     visible = [index for index, member in enumerate(column) if not is_hidden(member.note.marks)]
@@ -265,6 +266,7 @@ def _clearance(
         gaps = [abs(mine.middle - theirs.middle) for mine in chord.heads for theirs in other.heads]
         is_opposed = chord.direction != other.direction
         below = chord.head_y(UP) - other.head_y(DOWN)
+        # Quarters and all shorter values have the same black head.
         is_alike = max(value.base, _QUARTER) == max(other_value.base, _QUARTER)
         if (
             is_opposed

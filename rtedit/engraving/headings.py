@@ -3,6 +3,9 @@
 Before it are the names of the parts, their brackets, and the clefs and keys. After it are the
 cautionary signs, and under it, in proportional spacing, is the ruler. `system` places them all, and
 `breaks` needs their widths.
+
+A stack is the bars of all the voices between two barlines that they share, and a column is the x of
+notes that begin together. The endless line is the view of the whole score as one system.
 """
 
 import re
@@ -54,7 +57,7 @@ _SHORT_NAMES = {
 
 
 class SystemBracket(NamedTuple):
-    """A sign that joins the parts from `first` to `last`, outside `level` others."""
+    """A sign that joins the parts from `first` to `last`, overlapping `level` earlier signs."""
 
     symbol: GroupSymbol
     first: int
@@ -135,7 +138,7 @@ def part_name(layouts: Sequence[PartLayout], index: int, *, is_first: bool) -> l
 
 
 def _need_names(layouts: Sequence[PartLayout]) -> bool:
-    """Return whether later systems need names: a singer and a piano are told apart without."""
+    """Return whether later systems need names: a singer and a piano, for one, do not."""
     return len(layouts) > 2 or all(len(layout.staves) == 1 for layout in layouts)
 
 
@@ -224,10 +227,10 @@ def cautions_before(stack: BarStack, column: int) -> CautionarySigns:
 
 
 class Ruler(NamedTuple):
-    """The ruler of proportional spacing, with `scale` spaces to a whole note of so many `seconds`.
+    """The ruler of proportional spacing. A whole note is `scale` spaces wide and lasts `seconds`.
 
-    It has a tick on every sixteenth and the time on every quarter. If it goes `by_the_clock`, as
-    it must where the tempo is not one throughout, it has round numbers of seconds.
+    It has a tick on every sixteenth, and the time on every quarter, or every half at a small scale.
+    If it goes `by_the_clock`, as it must where the tempo varies, the times are round seconds.
     """
 
     scale: float
@@ -239,7 +242,7 @@ class Ruler(NamedTuple):
     ) -> Iterator[Shape]:
         """Yield the ruler under a segment, at the height `y` and between `left` and `right`.
 
-        The segment's stack begins at the common time `onset`.
+        `onset` is the time in the score, in whole notes, at which the segment's stack begins.
         """
         step, numbered = Fraction(1, 16), 4 if self.scale > 24 else 8
         if self.by_the_clock:

@@ -24,7 +24,7 @@ _OCTAVE_GLYPHS = {
 
 
 class LineSpan(NamedTuple):
-    """Where a line is drawn on one system, and whether it really begins and ends there."""
+    """Where a line is drawn on one system, and whether its start and its end are on it."""
 
     left: float
     right: float

@@ -21,7 +21,7 @@ VERSE_PITCH = 1.15 * TEXT_SIZE
 def lyric_shapes(
     run: RunOfBars, lines: Iterable[MarkLine], font: Font
 ) -> Iterator[tuple[BarKey, int, Shape]]:
-    """Yield the lyrics of a run of bars, each shape after its bar and the index of its staff."""
+    """Yield the bar, the staff index and the shape of each syllable, hyphen and extender."""
     syllables = []
     for bar in run.bars.values():
         unspaced = bar.engraved.unspaced

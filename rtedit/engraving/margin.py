@@ -1,6 +1,8 @@
 """Draws the margin, which stays at the left of the endless line as that scrolls.
 
 It shows the names of the parts, and the clefs, keys and signatures that are in force.
+
+The endless line is the view of the whole score as one system.
 """
 
 from bisect import bisect_right

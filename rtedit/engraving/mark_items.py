@@ -1,6 +1,9 @@
 """Gives dynamics, words, lines and the like their shapes and their x on a run of bars.
 
 Each becomes an `UnplacedMark`, which stands on y = 0 until `stacking` gives it its height.
+
+A line is a mark with a start and a stop, such as a hairpin. One that is never stopped has the same
+anchor at both ends, so that `line.start is line.stop`.
 """
 
 from bisect import bisect_left
@@ -29,7 +32,7 @@ from rtedit.rhythm.note_marks import NoteDynamic
 _MIDDLE_OF_LETTERS = -0.5
 """The y of a hairpin or of dashes that stand in line with words on y = 0."""
 _ROOM_FOR_A_NUMBER = 5.0
-"""What is left of a bar after a break is numbered only if it is so wide."""
+"""The least width at which the remainder of a bar after a line break is numbered."""
 
 
 class MarkItems:
@@ -115,7 +118,7 @@ class MarkItems:
                 continue
             item = UnplacedMark(bar_of(line), line.start.staff, _side(mark), [])
             left = reach.left
-            # A line that begins with "p cresc." must pass one after the other.
+            # Step past up to three texts at the line's start, as in "p cresc.".
             for ahead in (0.6, 0, 0):
                 passed = _in_the_way(items, item, left + ahead)
                 left = max([left, *(other.box.right + 0.5 for other in passed)])
@@ -218,7 +221,7 @@ class MarkItems:
     def bar_numbers(self) -> Iterator[UnplacedMark]:
         """Yield the bar numbers of a part with a tempo of its own.
 
-        The rest of a bar that a break has cut has its number in parentheses.
+        The remainder of a bar that a break has cut has its number in parentheses.
         """
         for key, bar in self._run.bars.items():
             segment = self._run.segments[key.segment]
@@ -253,7 +256,7 @@ def _is_heading(item: UnplacedMark) -> bool:
 
 
 def _is_continued(item: UnplacedMark) -> bool:
-    """Return whether words go on in line after an item, as after a dynamic or after "Lento ("."""
+    """Return whether words may follow an item on its line, as after a dynamic or "Lento ("."""
     shape = item.shapes[0]
     is_open = isinstance(shape.mark, in_bar.Words) and shape.mark.text.rstrip().endswith("(")
     return is_open or shape.role == Role.DYNAMIC

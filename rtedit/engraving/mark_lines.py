@@ -3,6 +3,9 @@
 The two ends of a line are separate marks, and may lie many bars apart. Each bar stack lists the
 ends that it has as `Anchor`s, once. The functions whose names end in `_lines` then go through one
 part's anchors in all the stacks, and pair them into `MarkLine`s.
+
+A stack is the bars of all the voices between two barlines that they share. A bar's `offset` is its
+index among its voice's bars in the stack. A fragment is one bar's part of a tuplet over barlines.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -95,11 +98,11 @@ class Anchors(NamedTuple):
 
 
 class _OrderedEnd(NamedTuple):
-    """The end of a line, after what it is sorted by. At one time, stops come before starts."""
+    """One end of a line, with its sort keys. At the same time, stops come before starts."""
 
     time: Fraction
     rank: int
-    """0 on a note, less on the grace notes before it, and more on those that close the bar."""
+    """0 on a note, negative on the graces before it, and positive on those that close the bar."""
     is_start: bool
     end: LineEnd[Anchor]
 
@@ -144,7 +147,7 @@ def anchors_of(bars: Sequence[BarInStack]) -> Anchors:
 
 
 def _notes_and_graces(bar: UnspacedBar) -> Iterator[tuple[int, int, StaffNote]]:
-    """Yield each note and grace note after the index of its main note, and its rank there."""
+    """Yield each note and grace note as: its main note's index, its `_OrderedEnd.rank`, itself."""
     for index, note in enumerate(bar.notes):
         for rank, grace in enumerate(note.graces, -len(note.graces)):
             yield index, rank, grace
@@ -221,8 +224,7 @@ def _tuplet_start(
 ) -> Anchor:
     """Return the anchor at which a tuplet over barlines begins, with the tuplet on it.
 
-    Anchors compare by identity, so this one is cached for the sake of the caches that it is a key
-    of.
+    Anchors compare by identity, so a fresh one each time would miss every cache that it keys.
     """
     unspaced, tuplet, start, _ = fragments[0]
     look = unspaced.written.look_of(tuplet)
@@ -301,7 +303,7 @@ def ending_lines(stacks: Sequence[Anchors]) -> Iterator[MarkLine]:
 
 
 class SungNote(NamedTuple):
-    """One note or rest of a part with words. `lyrics` has an anchor for each syllable on it."""
+    """One note or rest of a part with lyrics. `lyrics` has an anchor for each syllable on it."""
 
     note: Anchor
     is_rest: bool
@@ -338,7 +340,7 @@ def lyric_lines(
 ) -> Iterator[MarkLine]:
     """Yield the hyphens between syllables, and the extenders from a syllable to its last note.
 
-    `notes_in` gives the part's notes in the stack with an index. It is called only where needed.
+    `notes_in(index)` gives the part's notes in that stack. It is called only where needed.
     """
     waiting: dict[tuple[int, int], MarkLine] = {}
     for index, anchors in enumerate(stacks):

@@ -4,6 +4,9 @@ They are added from the notes outwards, each outside all that is there already: 
 barlines, signs such as trills and fermatas, a part's own bar numbers, octave lines, dynamics and
 words, pedalling, chord symbols, cue lines, large signatures, tempos, endings and rehearsal marks.
 Lyrics are left on y = 0, since a whole system shares their line.
+
+A marking is the placed shape of such a mark. A segment is the bars between two barlines that all
+voices share, or as much of them as is on one system.
 """
 
 from collections.abc import Iterable, Sequence
@@ -45,7 +48,7 @@ class Markings:
     crosses: bool
     """Something runs between two staves, and must be set again once their distance is known."""
     crossing_bars: tuple[EngravedBar, ...]
-    """The bars that were drawn again for these staves, which stay cached while they are kept."""
+    """The cross-staff bars drawn at these staff distances, held here so that they stay cached."""
 
 
 @cached_while_in_use
@@ -91,7 +94,7 @@ class _MarkingSetter:
             self._stacker.add_bar(bar, ink)
 
     def markings(self) -> Markings:
-        """Set them all. Each number here is the least distance of a kind from the middle line."""
+        """Set all the markings. Each kind is added with its least distance from the middle line."""
         slurs = [line for line in self._items.lines_of(Slur) if line.start is not line.stop]
         placer = SlurPlacer(self._run)
         for line in sorted(

@@ -63,8 +63,8 @@ def near_articulations(
 ) -> Iterator[Shape]:
     """Yield the articulations that keep close to a note, from the innermost.
 
-    They go by the head, or on a shared staff by the `stem`, whose x counts as the chord's does.
-    They pass the notes that `others` show on their side, at the same column.
+    They go by the head, or on a shared staff by the `stem`, which has the same origin as the chord.
+    They stand outside the heads and stems in `others`, the other voices' shapes at the same x.
     """
     own = {mark.name: mark for mark in note.marks if isinstance(mark, Articulation)}
     edges = {UP: chord.heads[-1].top, DOWN: chord.heads[0].bottom}

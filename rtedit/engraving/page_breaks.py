@@ -13,11 +13,11 @@ _LEAST_GAP = 2.0
 _MOST_GAP = 9.0
 """The least and the most room between the ink of two systems, before the page is filled."""
 _FURTHER_THAN_STAVES = 2.0
-"""Two systems stand so much further apart than any two staves within them."""
+"""How much further apart two systems stand than any two staves within them."""
 _MOST_EXTRA_BETWEEN_PARTS = 4.0
 _MOST_EXTRA_BETWEEN_SYSTEMS = 14.0
 _SYSTEM_SHARE = 2.5
-"""A gap between systems grows so many times as much as one between parts."""
+"""How many times more a gap between systems grows than one between parts, to fill a page."""
 _PAGE_COST = 1.0
 """The cost of one more page. An empty page costs 1 besides, and the bonuses are on that scale."""
 _LAST_PAGE_WEIGHT = 0.25
@@ -40,7 +40,7 @@ def break_pages(
     The first page has the height `first_room` for its music, and the others have `room`.
     """
     gaps = [gap_between(*pair) for pair in pairwise(systems)]
-    # An opening stops at no particular place, so its last page must not thin out the others.
+    # If only the score's first bars are engraved, their last page must not thin out the others.
     last_weight = _LAST_PAGE_WEIGHT if systems[0].stacked.is_whole else 0
     marks = [system.opening_break for system in systems]
     is_good_turn = [_is_a_good_turn(system) for system in systems]

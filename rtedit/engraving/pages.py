@@ -21,7 +21,7 @@ _BESIDE_TEXTS = 1.2
 _USUAL_LINE_COST, _CROWDING_LINE_COST = 0.08, 2.0
 """What a line costs in `break_lines`: usually, and in trying to save a nearly empty page."""
 _NEARLY_EMPTY, _NEARLY_FULL = 0.45, 0.72
-"""Shares of a last page's height."""
+"""How full a last page is: below the first it is worth saving, above the second stretched."""
 _OPENING_PAGES = 2
 _LEAST_STAFF_HEIGHT = 10
 """About the least that a staff takes of a page's height, with the room around it."""
@@ -66,7 +66,7 @@ def pages(score: Score, before: Sheet | None = None) -> Sheet:
 
 
 def opening_pages(score: Score) -> Sheet:
-    """Engrave about the first two of `pages`, which is quick however long the score is.
+    """Engrave about the first two pages, which is quick however long the score is.
 
     Breaks are chosen over all the music, so those of the whole score may fall elsewhere.
     """
@@ -156,8 +156,8 @@ def _on_pages(
 ) -> list[Sequence[System]]:
     """Return the systems of each page.
 
-    Lines are crowded if that saves a page that is hardly used. Both ways are then added to
-    `drafts`.
+    Lines are crowded if that saves a page that is hardly used. When crowding is tried, the usual
+    and the crowded systems are added to `drafts`, which keeps them cached for the next edit.
     """
     first, later = (page.texts(stacked, number)[1].height for number in (1, 2))
     filled = break_pages(systems, first, later)

@@ -2,6 +2,10 @@
 
 The segments are split into runs that no slur, line or text reaches out of. Each run is set by
 itself and cached, so an edit in an endless line of thousands of bars sets only a few of them again.
+
+Markings are slurs, dynamics and the like, placed clear of every voice. A segment is the bars
+between two barlines that all voices share, or as much of them as is on one system. The endless line
+is the view of the whole score as one system.
 """
 
 from bisect import bisect_right
@@ -34,11 +38,11 @@ _BETWEEN_PARTS = 1.6
 _LEAST_DISTANCE = 10.5
 """The least distance between the middle lines of two staves of a part."""
 _DISTANCE_FOR_BEAMS = 13.0
-"""A beam that joins two staves needs so much between their middle lines."""
+"""The least distance between the middle lines of two staves if a beam or a slur joins them."""
 _TEMPO_WIDTH = 24
 """The most that a metronome mark reaches to the right."""
 _EQUATION_WIDTH = 16
-"""The most that an equation reaches to either side of its barline, without its speed."""
+"""The most that a metric modulation reaches to either side of its barline, without its speed."""
 
 
 class _MarkedRun(NamedTuple):
@@ -153,7 +157,7 @@ class PartOnSystem:
     def markings(self, segments: range) -> Iterator[tuple[int, Marking]]:
         """Yield the markings that may show over these segments.
 
-        Each comes after the index of the segment that its x and its bar count from.
+        Each is paired with the index of the segment that its x and its bar count from.
         """
         for first, end, markings in self._runs:
             if first < segments.stop and segments.start < end:
@@ -163,9 +167,9 @@ class PartOnSystem:
                     yield first, Marking(bar, staff, shape.moved(0, self.lyric_lines[staff]))
 
     def _shows(self, tempo: TempoAt) -> bool:
-        """Return whether any of a tempo is on the system.
+        """Return whether a tempo's mark, or part of its gradual change, is on the system.
 
-        It may not be where a break cuts a stack.
+        It may be on another system if a line break falls among the bars that hold it.
         """
         start = 0, self._segments[0].times[0]
         end = len(self._segments) - 1, self._segments[-1].times[-1]
@@ -298,5 +302,5 @@ class PartOnSystem:
 
 
 def _end_of(line: MarkLine) -> int:
-    """Return the segment after those that a line is set with. An ending is level with the next."""
+    """Return the index just past a line's segments. Endings take one more, to align the next."""
     return line.last + (2 if isinstance(line.start.mark, Ending) else 1)

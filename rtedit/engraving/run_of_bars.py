@@ -2,6 +2,10 @@
 
 The modules that place markings ask a `RunOfBars` for the x of a time or of an anchor. An `index`
 here is that of a segment in the run, and a time is one of that segment's stack.
+
+A segment is the bars between two barlines that all voices share, or as much of them as is on one
+system. Those bars are its stack. An anchor is the note or time at which a slur or another line
+begins or ends.
 """
 
 from collections import defaultdict
@@ -73,7 +77,7 @@ class RunOfBars:
         return self.lefts[index] + self.segments[index].x_of(time, at_end=at_end)
 
     def shows(self, line: MarkLine) -> bool:
-        """Return whether any of a line is here. It may not be where a break cuts a stack."""
+        """Return whether any of a line is here, and not all across a break in its stack."""
         first, start, last, stop = line
         if last == 0 and not self.is_here(0, stop) and stop.time <= self.segments[0].times[0]:
             return False  # It is over.
@@ -140,7 +144,7 @@ class RunOfBars:
 
 
 def with_staves_at(engraved: EngravedBar, staves: tuple[float, ...]) -> EngravedBar:
-    """Return a bar as it is with the staves at these y, which matter only if it crosses them."""
+    """Return a bar redrawn for staves at these y, or unchanged if it has no cross-staff notes."""
     if not engraved.unspaced.crosses:
         return engraved
     return engrave_bar(engraved.unspaced.with_staves_at(staves), engraved.position)

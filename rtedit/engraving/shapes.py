@@ -134,7 +134,7 @@ class Glyph(NamedTuple):
 class Outline(NamedTuple):
     """A filled outline, whose points count from the top left of the shape's box.
 
-    They are corners, or if it is `curved` a start and then three points for each Bézier curve.
+    The points are corners, or if `curved` a start and then three points for each Bézier curve.
     """
 
     points: tuple[Point, ...]

@@ -16,7 +16,7 @@ from rtedit.engraving.system import PlacedBar, PlacedMarking, System
 from rtedit.rhythm.score import Score
 
 SCREENFUL = 640
-"""The staff spaces across a screen of 3,840 pixels, at the least zoom that a score opens in."""
+"""The width in staff spaces of a 3,840-pixel screen, at the smallest zoom that a score opens in."""
 _MARGIN = 2.0
 _LEAST_WIDTH = 14
 
@@ -93,6 +93,7 @@ def endless_line(score: Score, before: Sheet | None = None) -> Sheet:
     if not before or before.pages or before.stacked.spread != stacked.spread:
         return _line_of(stacked, _segments(stacked, range(len(stacked.stacks))))
     # A segment depends on the next one, and the first segment is unlike the others.
+    # The head and the tail count the old segments that are kept at each end.
     head, tail = max(stacked.reused[0] - 1, 0), min(stacked.reused[1], len(stacked.stacks) - 1)
     old, fresh = (
         before.systems[0].segments,

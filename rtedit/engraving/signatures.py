@@ -1,4 +1,7 @@
-"""Draws the numbers of time signatures, and finds the dashed barlines of an aggregate one."""
+"""Draws the numbers of time signatures, and finds the dashed barlines of an aggregate one.
+
+An aggregate signature, such as 2/4+3/8, is a sum of fractions, each of which is called a term.
+"""
 
 from fractions import Fraction
 
@@ -66,7 +69,7 @@ def _term(term: SignatureTerm, font: Font) -> list[Shape]:
 
 
 def _counts(term: SignatureTerm, font: Font) -> list[Shape]:
-    """Return the upper row of a term. What is left of a beat is a small fraction, as in 2½."""
+    """Return the upper row of a term. A part of a beat is set as a small fraction, as in 2½."""
     *others, last = term.counts
     whole = digits("+".join(map(str, [*others, int(last) or ""])), font)
     if not (rest := Fraction(last % 1)):

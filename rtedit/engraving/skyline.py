@@ -11,14 +11,14 @@ HALF_A_STAFF = 2
 _STEP = 0.5
 """The width of a strip."""
 _STRIPS_ASIDE = 3
-"""Ink of two staves counts as meeting where it is no more strips apart than this."""
+"""How many strips to each side are compared in finding where the ink of two staves meets."""
 
 
 class Skyline:
     """The highest and the lowest ink in each narrow strip of a staff.
 
-    Every strip counts as inked up to `least` from the middle line, on both sides. With minus
-    infinity the ink may lie wholly on one side, as that of notes on another staff does.
+    Every strip counts as inked up to `least` from the middle line, on both sides. If `least`
+    is minus infinity, the ink may lie wholly on one side, as that of cross-staff notes does.
 
     >>> from rtedit.engraving.shapes import Role, rule
     >>> skyline = Skyline()

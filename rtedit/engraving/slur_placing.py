@@ -16,7 +16,7 @@ from rtedit.engraving.slurs import SlurCurve, obstacles_among, open_end, slur
 from rtedit.notation.staff_notes import DOWN, UP, StaffNote
 
 _COST_OF_THE_OTHER_SIDE = 4.0
-"""A slur leaves its proper side only for a curve that costs so much less."""
+"""How much cheaper the curve on the other side must be for a slur to leave its proper side."""
 
 
 class PlacedSlur(NamedTuple):
@@ -77,7 +77,7 @@ class SlurPlacer:
         return boxes
 
     def _side(self, line: MarkLine, notes: Sequence[StaffNote]) -> int:
-        """Return the side that a slur asks for, or else its voice's, or else the heads'."""
+        """Return the side that a slur asks for, or else its voice's, or else the usual one."""
         start = line.start
         usual = DOWN if all(note.direction == UP for note in notes) else UP
         if start.grace is not None and (grace := self._run.note_at(line.first, start)):

@@ -18,7 +18,7 @@ _SHOULDER = 0.22
 _SAMPLES = 24
 """The least number of boxes along a slur."""
 _BESIDE_AN_OPEN_END = 5.0
-"""The end of a slur at a line break clears the notes that are so near to it."""
+"""The end of a slur at a line break clears the notes within this distance of it."""
 _FURTHEST_LIFT = 4.0
 """A slur leaves its notes by no more than this, even if it must then cross something."""
 _COST_OF_CROSSING = 5.0
@@ -120,7 +120,7 @@ def slur(
 
 
 def open_end(x: float, least: float, side: int, inside: Iterable[Edges]) -> Point:
-    """Return where a slur leaves its system: outside the last notes there, and the y `least`."""
+    """Return where a slur leaves its system: outside the nearby notes and the y `least`."""
     near = (side * y for at, y in _outer_corners(inside, side) if abs(at - x) < _BESIDE_AN_OPEN_END)
     return x, side * max([side * least, *(y + _AIR for y in near)])
 
@@ -166,6 +166,7 @@ def _curve(start: Point, end: Point, side: int, points: Iterable[Point]) -> Slur
     first, last = asked_first, asked_last = side * start_y, side * end_y
     # The curve passes outside its inner end everywhere, so points inside that ask nothing of it.
     inner_end = min(first, last)
+    # Each need is a share of the width, and how far out the curve must be there.
     needs = [
         (round((x - left) / width, 2), side * y + _AIR)
         for x, y in points
@@ -181,13 +182,14 @@ def _curve(start: Point, end: Point, side: int, points: Iterable[Point]) -> Slur
     for share, y in sorted(needs, key=lambda need: abs(need[0] - 0.5)):
         lacking = y - first - (last - first) * share - height * _bulge(share)
         if lacking > 0:
+            # This is the least-squares lift of the two ends that makes up what is lacking.
             spread = share**2 + (1 - share) ** 2
             first, last = first + lacking * (1 - share) / spread, last + lacking * share / spread
     furthest = _FURTHEST_LIFT + width / 8
     first, last = min(first, asked_first + furthest), min(last, asked_last + furthest)
 
     def at(share: float, out: float) -> Point:
-        """Return the point at a share of the width, so far `out` from the line between the ends."""
+        """Return the point at a share of the width, `out` from the line between the ends."""
         return left + width * share, side * (first + (last - first) * share + out)
 
     inner = height - _THICKNESS
@@ -209,7 +211,7 @@ def _curve(start: Point, end: Point, side: int, points: Iterable[Point]) -> Slur
 
 @lru_cache(maxsize=128)
 def _samples(count: int) -> tuple[tuple[float, float], ...]:
-    """Return the share of the width at which each of so many equal steps ends, and its bulge."""
+    """Return the share of the width at which each of `count` equal steps ends, and its bulge."""
     return tuple((step / count, _bulge(step / count)) for step in range(1, count + 1))
 
 

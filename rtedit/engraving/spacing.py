@@ -5,6 +5,8 @@ line. *Rods* join the neighbours on a staff, and hold them as far apart as their
 stands where its spring puts it, or as much further right as its rods ask.
 
 A column's *lead* is the distance from a barline to it, which holds any signs and accidentals.
+
+A stack is the bars of all the voices between two barlines that they share.
 """
 
 from bisect import bisect_left, bisect_right
@@ -44,7 +46,10 @@ _LARGEST_SCALE = 4096
 
 
 class Spread(NamedTuple):
-    """How to space columns: springs stretched by `factor`, or so many spaces to a whole note."""
+    """How to space columns.
+
+    `factor` stretches the springs. If `proportional`, it is the staff spaces to a whole note.
+    """
 
     factor: float
     proportional: bool = False
@@ -54,7 +59,7 @@ class Columns:
     """The columns of one bar stack, with their springs and rods.
 
     The last column is the stack's end, on which the next stack's first one stands. With `paces`,
-    one for each voice, the columns are in the order of the clock.
+    which map each voice's written time to the clock, the columns are in the order of the clock.
     """
 
     def __init__(
@@ -154,7 +159,7 @@ class Columns:
         ]
 
     def time_of(self, voice: int, written: Fraction) -> Fraction:
-        """Return the time among the columns of a voice's written time in the stack."""
+        """Convert a voice's written time in the stack to the scale of the columns' `times`."""
         if not self._paces:
             return written
         if (time := self._column_times[voice].get(written)) is not None:
@@ -224,7 +229,7 @@ class Columns:
         return xs
 
     def least_scale(self, next_lead: float) -> float:
-        """Return the fewest spaces to a whole note at which proportion leaves the ink room."""
+        """Return the fewest spaces to a whole note at which proportional spacing fits the rods."""
         end = len(self._steps)
         rods = [(step, step + 1, distance) for step, distance in enumerate(self._short_rods)]
         for column, own in self._long_rods.items():
@@ -239,7 +244,7 @@ class Columns:
         )
 
     def _add_rod(self, before: int, column: int, distance: float) -> None:
-        """Hold a column at least so far from an earlier one."""
+        """Hold a column at least `distance` from the earlier column `before`."""
         if column != before + 1:
             rods = self._long_rods.setdefault(column, {})
             rods[before] = max(distance, rods.get(before, distance))
@@ -291,7 +296,7 @@ class Columns:
                     after,
                     engraved_note.right + gap + unspaced.engraved_notes[index + 1].left,
                 )
-            # A note that a line's end parts from its beam grows a flag.
+            # Leave room for the flag that a note gets if a line break cuts it from its beam.
             if (right := engraved_note.right + 2 * _GAP_AT_A_BARLINE) > self._rights[column]:
                 self._rights[column] = right
             exact = self.times[after] - self.times[column] if self._paces else note.duration
@@ -318,7 +323,7 @@ class Columns:
     def _add_dashed_barline_rods(
         self, unspaced: UnspacedBar, columns: list[int], column: int
     ) -> None:
-        """Keep a dashed barline clear of the notes on either side. One may be held across it."""
+        """Keep a dashed barline clear of the notes on either side. A note may last across it."""
         after = bisect_left(columns, column)
         room = (
             unspaced.engraved_notes[after - 1].right + _GAP_AT_A_BARLINE + self.dashed_lead(column)
@@ -416,7 +421,7 @@ def _in_order(times: Iterable[Fraction]) -> list[Fraction]:
 
 
 def _with_places_to_break(times: Sequence[Fraction], per_whole_note: int) -> list[Fraction]:
-    """Add empty columns within long notes, which in proportion may be longer than a line."""
+    """Add empty columns within long notes, since in proportional spacing one may outlast a line."""
     found = [times[0]]
     for before, after in pairwise(times):
         count = min(ceil(per_whole_note * (after - before)), _MOST_PLACES_TO_BREAK)
@@ -425,7 +430,7 @@ def _with_places_to_break(times: Sequence[Fraction], per_whole_note: int) -> lis
 
 
 def _natural_width(duration: float) -> float:
-    """Return the length of the spring after a note of so many whole notes.
+    """Return the length of the spring after a note, whose `duration` is in whole notes.
 
     >>> [round(_natural_width(duration), 1) for duration in (1 / 8, 1 / 4, 1 / 2)]
     [3.5, 4.7, 6.0]

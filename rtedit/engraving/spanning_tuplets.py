@@ -19,7 +19,7 @@ _PARENTHESIS_HEIGHT = 1.7
 def spanning_bracket(
     run: RunOfBars, line: MarkLine, whole: WholeTuplet, skyline: Skyline
 ) -> tuple[BarKey, list[Shape]]:
-    """Return what a system shows of the tuplet, after the first of its bars there.
+    """Return the tuplet's first bar on this system, and the shapes that the system shows of it.
 
     y counts from the middle of its staff. An end that a line break cuts is open, and after the
     break the number is repeated in parentheses.

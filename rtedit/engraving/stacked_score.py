@@ -3,6 +3,10 @@
 `stack_bars` makes the list, and `stack_opening` only its start. A `StackedScore` also answers the
 questions that need more than one stack: where a bar or a time is, and which lines and tempos pass
 over a system.
+
+A stack is the bars of all the voices between two barlines that they share. A line is a slur, a
+hairpin or another mark with two ends. Common time is the time that all voices share, as `timelines`
+explains.
 """
 
 from bisect import bisect_left, bisect_right
@@ -88,9 +92,9 @@ class StackedScore:
 
     @cached_property
     def _lines(self) -> list[list[MarkLine]]:
-        """The lines of each part, by their first stacks.
+        """The lines of each part, sorted by the stack in which they begin.
 
-        Only the first part with endings shows any.
+        First and second endings are shown only over the highest part that has any.
         """
         found: list[list[MarkLine]] = []
         has_endings = False
@@ -132,7 +136,10 @@ class StackedScore:
         )
 
     def whole_tuplet(self, place: Selection) -> Selection:
-        """Return the whole of the tuplet over barlines at a place, or else the place."""
+        """Widen a selection of one bar's part of a tuplet over barlines to the whole tuplet.
+
+        Any other selection is returned as it is.
+        """
         voice = place.voice
         for line in self._lines[self.part_of[voice]]:
             whole = line.start.tuplet
@@ -189,13 +196,13 @@ class StackedScore:
         return self.stacks[index + 1].columns.leads[0] if index + 1 < len(self.stacks) else 0
 
     def onset_of(self, voice: int, bar: int) -> Fraction:
-        """Return the voice's own written time at which a bar begins."""
+        """Return the written time in its voice at which a bar begins."""
         index = min(self.stack_index_of(voice, bar), len(self.stacks) - 1)
         before = self.score.voices[voice].bars[self.starts[voice][index] : bar]
         return self._written_onset(voice, index) + duration_of(before)
 
     def end_of(self, voice: int) -> Fraction:
-        """Return the voice's own written time at which it ends."""
+        """Return the written time at which a voice ends."""
         bars = self.score.voices[voice].bars
         return self.onset_of(voice, len(bars) - 1) + bars[-1].duration
 
@@ -218,7 +225,7 @@ class StackedScore:
     def stack_index_of(self, voice: int, bar: int) -> int:
         """Return the index of the stack that holds a bar.
 
-        Past an opening, it is the number of stacks.
+        For a bar beyond the stacks that have been made, it is the number of stacks.
         """
         return bisect_right(self.starts[voice], bar) - 1
 

@@ -1,6 +1,7 @@
 """Stacks marks above and below the staves of a part, each clear of all that is there already.
 
-This is the last step for a marking, and gives it its height. It has nothing to do with bar stacks.
+This last step gives a dynamic, a text or a line its height, and so makes it a `Marking`. It has
+nothing to do with bar stacks. A skyline is the outline of the ink that is on a staff so far.
 """
 
 from collections.abc import Iterable, Sequence
@@ -16,7 +17,7 @@ _AIR = 0.5
 _NEIGHBOURLY = 3.0
 """Marks of one kind that are no further apart than this stand at one height."""
 _FURTHEST_INK = 14
-"""What reaches further than this from the nearest staff is on its way to another."""
+"""A shape that reaches further than this from the nearest staff is taken to join two staves."""
 
 
 class Marking(NamedTuple):
@@ -96,7 +97,8 @@ class MarkStacker:
     ) -> None:
         """Note the ink of some of a bar's shapes, which count from the bar's own origin.
 
-        Unless the bar crosses staves, those that do not reach `past` are left out, if it is given.
+        With `past`, shapes within that distance of the middle line are left out, unless the bar has
+        cross-staff notes.
         """
         unspaced = bar.engraved.unspaced
         if unspaced.crosses:
@@ -143,7 +145,7 @@ class MarkStacker:
     ) -> None:
         """Set each item outside what is there, at least `floor` from the middle of its staff.
 
-        With `together`, items that follow one another `within` so many spaces stand at one height.
+        With `together`, neighbours less than `within` staff spaces apart stand at one height.
         """
         if not (visible := [item for item in items if item.shapes]):
             return

@@ -130,7 +130,8 @@ class Staff:
     def key_signature(self, before: int = 0) -> list[Shape]:
         """Draw the key from x = 0 on.
 
-        A key of no sharps or flats cancels the one `before` with naturals.
+        A key of no sharps or flats cancels with naturals the key `before`, which counts sharps, or
+        if negative flats.
 
         >>> d_major = Staff(StaffState(Clef.TREBLE, 2), Appearance())
         >>> [shape.form.name for shape in d_major.key_signature()]

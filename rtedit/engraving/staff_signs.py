@@ -43,7 +43,7 @@ class StaffSigns(NamedTuple):
     signature: tuple[Shape, ...]
     repeat: tuple[Shape, ...]
     inner: tuple[tuple[Fraction, tuple[Shape, ...]], ...]
-    """The signs that stand inside the bar or at its end, after their onsets. Each ends at x = 0."""
+    """The onset and shapes of each sign inside the bar or at its end. Each ends at x = 0."""
     barline: tuple[Shape, ...]
     """The closing barline, which ends at x = 0."""
 
@@ -51,7 +51,7 @@ class StaffSigns(NamedTuple):
 def staff_signs(
     bar: PartBar, index: int, own: Bar, neighbours: Neighbours, appearance: Appearance
 ) -> StaffSigns:
-    """Draw the signs of a part's staff with that index, whose first voice has the bar `own`."""
+    """Draw the signs of the part's staff at `index`. `own` is the bar of its first voice."""
     staff = Staff(bar.staves[index].before, appearance)
     key: tuple[Shape, ...] = ()
     inner: list[tuple[Fraction, tuple[Shape, ...]]] = []
@@ -77,12 +77,13 @@ def staff_signs(
                 key = _of_mark(shapes, mark if isinstance(mark, KeyChange) else None)
     repeat: tuple[Shape, ...] = ()
     barline = staff.barline("light-heavy" if neighbours.is_last else "regular")
-    # Barlines are the whole part's. A repeat sign comes last, and so outranks a plain style.
+    # Barlines apply to the whole part. Repeat signs are sorted last, to override a plain style.
     barlines = [mark for mark in bar.marks if isinstance(mark, Barline | Repeat)]
     for sign in sorted(barlines, key=lambda mark: isinstance(mark, Repeat)):
         strokes = (
             staff.barline(sign.style) if isinstance(sign, Barline) else staff.repeat_sign(sign.edge)
         )
+        # Any barline at the very start of the bar takes the place of an opening repeat sign.
         if not sign.onset:
             repeat = _of_mark(strokes, sign)
         elif sign.onset == own.duration and sign.closes_bar:

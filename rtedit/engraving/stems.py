@@ -21,11 +21,11 @@ _BEAM = 0.5
 _BEAM_PITCH = 0.75
 """The distance from one beam to the next. `_BEAM` is the thickness of each."""
 _HOOK = 1.15
-"""The longest that a broken beam is, which belongs to one note only."""
+"""The greatest length of a hook, which is a partial beam that belongs to one note only."""
 _STEMLET = 0.8
 """How far a rest's short stem reaches beyond the beams."""
 _SHORTEST_AT_A_KNEE = 2.4
-"""The shortest stem under a beam that lies between its notes."""
+"""The shortest stem at a kneed beam, which has notes both above and below it."""
 
 
 class BeamMember(NamedTuple):
@@ -50,6 +50,7 @@ def lone_stem(
         return []
     side, scale, head = chord.direction, chord.scale, chord.head_y(chord.direction)
     tip = head + side * STEM_LENGTH * scale
+    # The stem of a full-size note reaches at least the middle line.
     if scale == 1:
         tip = side * max(side * tip, side * chord.staff_y(side))
     for stroke in strokes:
@@ -133,7 +134,7 @@ def _beyond_notes(
     notes = [member for member in group if member.beams]
     side, scale = notes[0].chord.direction, notes[0].chord.scale
     slope = _slope([note.chord.head_y(side) for note in notes], xs[-1] - xs[0], side)
-    # Each member asks for the beam's outer edge to lie at least so far out, at the first stem.
+    # Each member asks for the beam's outer edge to lie some distance out, at the first stem.
     needs = []
     for member in group:
         edge = member.reach.top if side == UP else member.reach.bottom

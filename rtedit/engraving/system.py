@@ -2,6 +2,10 @@
 
 A page has several systems, and the endless line is one. A system keeps its bars and markings where
 they were engraved, and moves only those that are asked for to their places on the sheet.
+
+A segment is the bars between two barlines that all voices share, or as much of them as is on one
+system. Those bars are its stack. Markings are slurs, dynamics and the like, and the sheet is the
+whole engraved score.
 """
 
 from bisect import bisect_left, bisect_right
@@ -69,7 +73,7 @@ class PlacedMarking(NamedTuple):
 class System:
     """One line of music, which has a segment for each of the stacks from the index `first` on.
 
-    Its top left corner is at (`x`, `y`) on the sheet, which whoever places it sets. The `left` and
+    The caller sets (`x`, `y`), the place of its top left corner on the sheet. The `left` and
     `right` that its methods take are x on the sheet.
     """
 
@@ -108,7 +112,7 @@ class System:
         self.set_parts_apart(0)
 
     def set_parts_apart(self, extra: float) -> None:
-        """Give the staves their heights, with so much more room between parts than they need."""
+        """Give the staves their heights, with `extra` room between each two parts."""
         self.middles = [0.0] * len(self.stacked.score.voices)
         """The y of the middle line of each voice's staff, from the top of the system."""
         self._part_ys: list[float] = []
@@ -118,7 +122,7 @@ class System:
         above: PartOnSystem | None = None
         for index, part in enumerate(self._parts):
             if index not in self.shown:
-                # All that is left of it are the marks that everyone needs.
+                # A hidden part still shows the marks that everyone needs, such as tempos.
                 y = bottom
                 if marks := [marking.shape for _, marking in part.marks_for_all]:
                     y -= bounds(marks).top
@@ -270,6 +274,7 @@ class System:
                 )
                 yield from (shape.moved(self._indent) for shape in own)
         top, bottom = spans[min(spans)][0], spans[max(spans)][1]
+        # A staff is 4 spaces high, so only a system of several gets this opening line.
         if bottom - top > 5:
             yield rule(Role.BARLINE, Box(self._indent, top, self._indent + 0.16, bottom))
 
@@ -290,7 +295,7 @@ class System:
     def _numbers(self, index: int) -> Iterator[Shape]:
         """Yield a segment's bar numbers.
 
-        The endless line numbers every bar, and a page the first.
+        The endless line numbers every bar, and a page only the first bar of each system.
         """
         if self.stacked.has_different_tempos:
             return  # Each part has its own numbers among its markings.

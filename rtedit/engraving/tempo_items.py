@@ -1,6 +1,9 @@
 """Gives metronome marks, equations and gradual tempos their shapes and their x on a run of bars.
 
 `tempo_places` has decided what is printed, and `stacking` will give it its height.
+
+An equation is a metric modulation, such as ♩ = ♪. A ramp is a gradual tempo, and a heading is bold
+words over the staff, such as "Allegro".
 """
 
 from collections.abc import Sequence
@@ -30,7 +33,7 @@ def words_of_ramps(tempos: Sequence[TempoAt]) -> set[tuple[BarKey, Words]]:
 
 
 class TempoItems:
-    """The tempos of a run of bars. Each follows any of the `headings` that begins with it."""
+    """The tempos of a run of bars. Each is set after any heading at the same x."""
 
     def __init__(
         self, run: RunOfBars, headings: Sequence[UnplacedMark], font: Font, right_edge: float | None

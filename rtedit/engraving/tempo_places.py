@@ -2,6 +2,8 @@
 
 A gradual tempo is called a *ramp* here. If the score has words of its own for one, such as "poco
 rall.", they take the place of "rit." or "accel.".
+
+A stack is the bars of all the voices between two barlines that they share.
 """
 
 import re
@@ -27,7 +29,7 @@ _SLOWER = re.compile(
 )
 _A_TEMPO = re.compile(r"(?i)\b(tempo|zeitma|mouvement)")
 _NEAR = Fraction(1, 4)
-"""Words that are no further than this from a gradual tempo, in its bar, are about it."""
+"""Words in a tempo's bar are taken to describe it if they are within this many whole notes."""
 
 
 class OwnWords(NamedTuple):
@@ -40,7 +42,7 @@ class OwnWords(NamedTuple):
 
 
 class PlacedRamp(NamedTuple):
-    """A gradual tempo, which ends at the time `end` of the stack that comes so many `stacks` later.
+    """A gradual tempo, which ends `stacks` stacks after it begins, at the time `end` there.
 
     `word` is "accel." or "rit.".
     """
@@ -88,7 +90,7 @@ def tempos_over_parts(stacked: "StackedScore") -> list[list[TempoAt]]:
 
 
 def _tempos_of(stacked: "StackedScore", voices: list[int]) -> Iterator[tuple[int, TempoAt]]:
-    """Yield the tempos that these voices share, each after the voice that it stands over."""
+    """Yield the tempos that these voices share, each paired with the voice that it stands over."""
     tempos = tempo_map(stacked.score, voices[0])
     printed = set(printed_tempos(stacked.score, voices[0]))
     if stacked.has_different_tempos:
@@ -135,7 +137,7 @@ def _only_repeats(tempo: Tempo, before: Tempo | None) -> bool:
 def _ramp(
     stacked: "StackedScore", voice: int, tempo: Tempo, after: Tempo, *, is_told: bool
 ) -> PlacedRamp:
-    """Return the ramp from `tempo` to `after`, which `is_told` if it has a mark on the page."""
+    """Return the ramp from `tempo` to `after`. `is_told` says that `after` has a printed mark."""
     speed, end = final_speed(tempo, after), min(after.onset, stacked.end_of(voice))
     if end < after.onset:
         speed = Clock(stacked.score, voice).speed_at(end)

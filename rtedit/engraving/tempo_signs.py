@@ -61,7 +61,7 @@ def equation_shapes(tempo: Tempo, font: Font) -> list[Shape]:
 
 
 def _length(length: Fraction, font: Font) -> list[Shape]:
-    """Return the notes that last so many whole notes: tied, and under a bracket, if need be."""
+    """Draw a `length` in whole notes as notes, with ties and a tuplet bracket if need be."""
     actual = odd_part(length.denominator)
     values = tied_values(length * actual / power_below(actual)) if length <= 16 else ()
     if not 0 < len(values) <= _MOST_TIED or values[-1].flags > _MOST_FLAGS:

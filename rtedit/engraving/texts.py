@@ -105,7 +105,7 @@ def _boxed(words: Shape) -> list[Shape]:
 def syllable(lyric: Lyric, font: Font) -> Shape | None:
     """Draw a syllable from its note's column, or return None if it is empty.
 
-    It is centred on the head, or begins with the head if it is held on.
+    It is centred on the head, or begins with the head if it has an extender line.
     """
     if not (shapes := mark_shapes(lyric, font)):
         return None

@@ -21,7 +21,7 @@ def ties(
     obstacles: Sequence[Box] = (),
     signs: Box | None = None,
 ) -> list[Shape]:
-    """Draw a tie from `left` to `right` for each head whose index in the sound is among the `tied`.
+    """Draw a tie from `left` to `right` for each head whose `rank` is in `tied`.
 
     On a shared staff all of a voice's ties curve to its `voice_side`, which is otherwise 0. A tie
     begins after the `obstacles` at its start, such as flags and dots, and ends before those at its

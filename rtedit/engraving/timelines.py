@@ -2,6 +2,9 @@
 
 The columns of such a score stand at *common times*: seconds, counted in the whole notes of the
 first voice's opening tempo. In any other score the common time is simply the written time.
+
+A stack is the bars of all the voices between two barlines that they share, and a column is the x of
+notes that begin together.
 """
 
 from collections import defaultdict
@@ -18,9 +21,9 @@ from rtedit.rhythm.tempo import Tempo
 from rtedit.rhythm.tempo_marks import have_different_tempos
 
 _TOGETHER = Fraction(1, 1000)
-"""Notes of two voices that are no more seconds apart than this share a column."""
+"""Notes of two voices share a column if they begin within this many seconds."""
 _LEAST_STEP = Fraction(1, 10**12)
-"""Two times of one voice stay at least so far apart, however a gradual tempo rounds them."""
+"""Two times of one voice stay at least this far apart, however a gradual tempo rounds them."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class VoiceTimeline:
 
 
 class Pace(NamedTuple):
-    """How one voice passes through a bar stack.
+    """The conversion of one voice's written times in a bar stack to common times.
 
     The stack begins at the voice's written time `start`, and at the common time `origin`.
     """
@@ -93,7 +96,7 @@ class PartProgress:
         return tuple(Pace(self._timelines[part], self._written[part], origin) for part in parts)
 
     def advance(self, part: int, duration: Fraction) -> None:
-        """Move a part on by a bar of so many whole notes."""
+        """Move a part on by a bar whose `duration` is in whole notes."""
         self._written[part] += duration
 
     def behind(self) -> list[bool]:
@@ -133,7 +136,7 @@ def column_times(
     """Return for each voice of a stack the time of the column at each of its `written` times.
 
     Gradual tempos meet only to within a rounding, so times that nearly agree get one column. Two
-    times at one pace never do, however close they are.
+    different times with the same `Pace` never do, however close they are.
     """
     by_pace: dict[Pace, set[Fraction]] = defaultdict(set)
     for pace, own in zip(paces, written, strict=True):

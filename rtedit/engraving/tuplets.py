@@ -16,14 +16,14 @@ from rtedit.rhythm.appearance import Appearance, Ratios
 from rtedit.rhythm.tree import Path
 
 ARM = 0.9
-"""The least that a bracket shows on each side of its number."""
+"""The least length of a bracket on each side of its number."""
 
 _HEIGHT = 1.35
 _THICKNESS = 0.14
 _HOOK = 0.65
 _CLEARANCE = 0.4
 _STEEPEST, _MOST_RISE, _LEAST_RISE = 0.2, 3.0, 0.4
-"""A bracket's greatest slope and rise. One that would rise less than the last is level."""
+"""A bracket's greatest slope and rise. One that would rise less than `_LEAST_RISE` is level."""
 
 
 class TupletBracket(NamedTuple):

@@ -2,6 +2,9 @@
 
 That is every note with its accidentals, dots and flags, and the signs of each staff. `spacing`
 measures these shapes, and `engraved_bar` then moves them into place and joins them.
+
+A column is the x shared by notes that begin together. A fragment is one bar's part of a tuplet over
+barlines.
 """
 
 from collections import defaultdict
@@ -38,7 +41,7 @@ class UnspacedBar:
     part: PartBar
     neighbours: tuple[Neighbours, ...]
     rank: int
-    """The voice's index in its part. With the two above, it lets the bar be drawn again."""
+    """The voice's index in its part. With `part` and `neighbours`, it lets the bar be redrawn."""
     written: WrittenBar
     notes: tuple[StaffNote, ...]
     home: int
@@ -53,7 +56,7 @@ class UnspacedBar:
 
     @property
     def shows_signature(self) -> bool:
-        """Whether it leads its staff in a bar whose signature is new."""
+        """Whether it is the first voice on its staff, in a bar that prints a new signature."""
         is_printed = self.written.bar.time_symbol not in (TimeSymbol.HIDDEN, TimeSymbol.OPEN)
         return bool(self.signs) and self.neighbours[self.home].shows_signature and is_printed
 
@@ -79,7 +82,7 @@ class UnspacedBar:
 
     @property
     def dashed_barlines(self) -> tuple[Fraction, ...]:
-        """The times at which an aggregate signature divides the bar."""
+        """The times at which an aggregate signature, such as 2/4+3/8, divides the bar."""
         return () if self.neighbours[self.home].in_long_rest else dashed_barlines_of(self.written)
 
     @cached_property
@@ -116,7 +119,7 @@ class UnspacedBar:
 
 
 def far_apart(count: int) -> tuple[float, ...]:
-    """Return the y of so many staves, while their real distances are not yet known."""
+    """Return the y of `count` staves, while their real distances are not yet known."""
     return tuple(FAR_APART * index for index in range(count))
 
 

@@ -34,8 +34,8 @@ def paint_shapes(
 ) -> None:
     """Paint shapes in one colour.
 
-    With `crisp`, rules are moved to whole device pixels, so that thin lines do not blur. The
-    painter may then be scaled and moved, but not turned.
+    With `crisp`, filled boxes such as stems and staff lines are moved to whole device pixels, so
+    that they do not blur. The painter may then be scaled and moved, but not rotated.
     """
     base, brush = painter.transform(), QBrush(ink)
     grid = _PixelGrid.of(painter) if crisp else None
@@ -67,7 +67,7 @@ class _PixelGrid(NamedTuple):
         return cls(device.m11(), device.m22(), device.dx(), device.dy())
 
     def snap(self, box: Box) -> QRectF:
-        """Return the nearest rectangle of whole pixels. Equal rules stay equally thick."""
+        """Return the nearest rectangle of whole pixels. Equal lines stay equally thick."""
         x_scale, y_scale, x, y = self
         left, top = box.left * x_scale + x, box.top * y_scale + y
         width, height = (box.right - box.left) * x_scale, (box.bottom - box.top) * y_scale

@@ -1,4 +1,8 @@
-"""What the score view and the tree view do alike: zoom, highlight places, and take drops."""
+"""What the score view and the tree view do alike: zoom, highlight places, and take drops.
+
+A place is a `Selection`, and the sheet is the engraved score. The payload is what is being dragged:
+a subtree, or a card, which is the picture of a notation or a rhythm on offer.
+"""
 
 from collections.abc import Iterator
 
@@ -142,7 +146,7 @@ class Canvas(QAbstractScrollArea):
                 _highlight(painter, box, theme.target, 0.14, 0.09)
 
     def selection_colour(self, theme: Colours) -> QColor:
-        """Return the colour of the selection, which is another one during a preview."""
+        """Return the colour of the selection, which differs during a preview."""
         return theme.preview if self.document.is_previewing else theme.accent
 
     def select_at(self, event: QMouseEvent) -> None:
@@ -195,6 +199,7 @@ class Canvas(QAbstractScrollArea):
         if payload and place:
             copy = event.proposedAction() == Qt.DropAction.CopyAction
             selection = self.document.selection
+            # A card dropped on one run of a multiple selection applies to all the runs.
             is_on_all = (
                 isinstance(payload, CardPayload) and selection.more and _touches(selection, place)
             )

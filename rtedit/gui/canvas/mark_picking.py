@@ -41,6 +41,7 @@ def paint_selected_mark(
     shapes = [
         shape
         for near, shape in _marks_within(sheet, sight)
+        # A mark may be drawn by the bar before its own, as a clef before a barline is.
         if near.mark == chosen.mark and 0 <= chosen.bar - near.bar <= 1
         if locate_mark(sheet.stacked.score, near) == chosen
     ]
@@ -51,7 +52,7 @@ def paint_selected_mark(
 
 
 def _marks_within(sheet: Sheet, box: Box) -> Iterator[tuple[MarkPlace, Shape]]:
-    """Yield the shapes in a box that show marks, each after the voice and the bar that draw it."""
+    """Yield the shapes in a box that show marks, each with the place that draws it."""
     for voice, index, shape in sheet.markings(box):
         if shape.mark and shape.box.overlaps(box):
             yield MarkPlace(voice, index, shape.mark, shape.path), shape

@@ -1,4 +1,8 @@
-"""Shows the selected bar as a ranked tree, on whose nodes rewriting rules are dropped."""
+"""Shows the selected bar as a ranked tree, on whose nodes rewriting rules are dropped.
+
+A ranked tree, or term, has no weights: each of its groups divides time into a prime number of equal
+parts.
+"""
 
 from collections import defaultdict
 from functools import partial

@@ -1,6 +1,8 @@
 """Finds and underlines the bars that the style rejects, or that have a much better notation.
 
 A rejection is known at once. A better notation takes a search, which runs in the background.
+
+Either result, with its reasons, is a `Finding`.
 """
 
 from functools import partial
@@ -22,7 +24,7 @@ from rtedit.search.review import Finding, review
 from rtedit.styles.verdict import cached_objections
 
 _PAUSE_MILLISECONDS = 200
-"""The search waits so long after a new bar is asked about, to keep out of the way of typing."""
+"""How long the search waits after a new bar is asked about, to keep out of the way of typing."""
 
 
 def finding_text(finding: Finding | None) -> str:
@@ -49,7 +51,7 @@ def paint_finding(painter: QPainter, bar: PlacedBar, finding: Finding, theme: Co
 
 
 class Reviews(QObject):
-    """What is known of the bars of a document. Only those that are asked about are searched.
+    """The findings about a document's bars. Only bars that are asked about are searched.
 
     The views ask about the bars that they paint, so those are the ones in sight.
     """
@@ -75,7 +77,7 @@ class Reviews(QObject):
         return self._soon.isActive() or self._reviewing.job in self._jobs.running
 
     def finding(self, placed: PlacedBar) -> Finding | None:
-        """Return what is known of a bar. If more may come, `changed` is emitted when it does."""
+        """Return a bar's finding so far, or None. `changed` is emitted if a search alters it."""
         written, place = placed.engraved.written, Selection(placed.voice, placed.bar)
         if reasons := cached_objections(written, self._document.style):
             return Finding(True, reasons)

@@ -1,6 +1,9 @@
 """The view of the engraved score, in which notes and marks are clicked and noteheads dragged.
 
 It paints whatever sheet the view model has, and keeps the cursor and the playhead in sight.
+
+The sheet is the engraved score, on pages or as one endless line. While a long score is engraved,
+the sheet has only its opening, which is its first bars.
 """
 
 from collections.abc import Iterator
@@ -65,14 +68,14 @@ class ScoreView(Canvas):
         self._revealed: object = None
         """The cursor, view, zoom and score for which the view last scrolled to the cursor."""
         self._framed: bool | None = False
-        """Whether the zoom was last chosen for pages. It is None until a new score has one."""
+        """Whether the zoom was last chosen for pages. It is None until a new score has a zoom."""
         self._held: PitchDrag | None = None
         self._staff_height = 0.0
         """How far below the top of the view the selected staff is, while nothing is previewed."""
         self._landmark: _BarInView | None = None
         """The bar that must stay where it is as the whole score replaces its opening."""
         self._off_centre = 0
-        """How many pixels below the middle of the view the endless line stands for that reason."""
+        """How many pixels the endless line stands below the middle, to keep the landmark still."""
         self.document.opened.connect(self.reframe)
         view_model.completing.connect(self._note_landmark)
         view_model.changed.connect(self._fit)
@@ -84,7 +87,7 @@ class ScoreView(Canvas):
     @property
     def origin(self) -> Point:
         box, zoom, size = self._extent, self.view_model.zoom, self.viewport().size()
-        # A page that is narrower than the view, and a line that is lower, sit in its middle.
+        # A page that is narrower than the view, or a line that is less tall, is centred in it.
         x = box.left + self.horizontalScrollBar().value() / zoom
         y = box.top + self.verticalScrollBar().value() / zoom
         if self.view_model.sheet.pages:
@@ -108,7 +111,7 @@ class ScoreView(Canvas):
         return margin_at(sheet.systems[0], left + guess.width)
 
     def selection_rect(self) -> QRect:
-        """Return where the selection begins in the viewport, or if not there its middle."""
+        """Return where the selection begins in the viewport, or its centre if out of sight."""
         selection, whole = self.view_model.selection.first, self.viewport().rect()
         boxes = (self.box_of(bar, selection) for bar in self.bars_in_sight())
         box = next(filter(None, boxes), None)
@@ -134,7 +137,11 @@ class ScoreView(Canvas):
         return Box(left, bar.y + min(ink.top, -3) - 0.4, right, bar.y + max(ink.bottom, 2.2) + 0.4)
 
     def place_at(self, point: Point) -> Selection | None:
-        """Return a tuplet by its number or bracket, a bar by its margin, or a near leaf."""
+        """Return what a click selects, which is usually the nearest note or rest.
+
+        A tuplet's number or bracket selects the tuplet. A time signature, or a point above or below
+        the ink, selects the bar.
+        """
         sheet, click = self.view_model.sheet, Box(*point, *point).grown(0.45)
         for voice, index, shape in sheet.markings(click):
             if shape.role in _TUPLET and shape.box.overlaps(click):

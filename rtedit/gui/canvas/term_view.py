@@ -1,4 +1,8 @@
-"""A widget that draws a ranked tree, with some of its nodes circled."""
+"""A widget that draws a ranked tree, with some of its nodes circled.
+
+A ranked tree, or term, has no weights: each of its groups divides time into a prime number of equal
+parts. A chip is the rounded box that shows one node.
+"""
 
 from collections.abc import Collection
 from functools import lru_cache

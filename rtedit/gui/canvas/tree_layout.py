@@ -33,7 +33,7 @@ class Chip(NamedTuple):
 
 
 def height_for(depth: int) -> float:
-    """Return the room for trees so deep. It is at least two levels, since most edits reach that."""
+    """Return the height for trees of this depth, or of depth 2, which most edits reach."""
     return TOP + ROW * max(depth, 2) + _HEIGHT / 2 + 1.1
 
 
@@ -68,12 +68,12 @@ def chips(engraved: EngravedBar) -> dict[Path, Chip]:
 
 
 def _metre(bar: Bar) -> str:
-    """Return the words on a bar's root. An open bar's signature only holds its length."""
+    """Return the words on a bar's root. An open bar has no metre, only a length."""
     return f"open {bar.signature}" if bar.time_symbol == TimeSymbol.OPEN else str(bar.signature)
 
 
 def _words(node: Node) -> str:
-    """Return the words on a node, which are its weight as tree text has it."""
+    """Return a node's label, which is its weight: 2, −2 for a rest or 2.0 for a tie."""
     whole = node.weight.denominator == 1
     if isinstance(node, Tie):
         return f"{node.weight}.0" if whole else f"~{node.weight}"

@@ -45,7 +45,7 @@ class _SiblingEdge(NamedTuple):
     def moved_to(self, x: float) -> Edit | None:
         """Return the edit that drags the edge to an x, or None if that is too near to move it.
 
-        It moves by whole weights, or by halves or less where a pair is too light to move otherwise.
+        A step moves a weight of 1, halved until the two weights together make `_FEWEST_STEPS`.
         """
         left, right = self.weights
         step = Fraction(1)
@@ -80,7 +80,7 @@ class TreeView(Canvas):
     activated = Signal()
     """A node was double-clicked."""
     scrolled = Signal(int)
-    """The user asks to scroll sideways by so many pixels, which the score view does for both."""
+    """The user asks to scroll sideways by this many pixels, which the score view does for both."""
 
     def __init__(self, view_model: ViewModel) -> None:
         super().__init__(view_model, "Rhythm tree")
@@ -220,7 +220,7 @@ class TreeView(Canvas):
         self._pressed = self._held = self._hovered = None
 
     def _chips(self) -> Iterator[tuple[PlacedBar, Chip]]:
-        """Yield the chips in sight, each after its bar."""
+        """Yield the bar and the chip of each node in sight. A chip is a node's labelled box."""
         sight = self.sight.grown(4)
         for bar in self.bars_in_sight():
             yield from (

@@ -2,11 +2,11 @@
 
 The view model follows the document and engraves its score, in the background if that takes long.
 After an edit the old sheet stays in view until the new one is ready. A long score that has just
-been opened, or switched to or from pages, has no such sheet, so its opening is engraved and shown
-first.
+been opened, or switched to or from pages, has no old sheet, so its *opening*, the first screenful
+or pages, is engraved and shown first.
 
-A sheet is only ever looked at. Commands, playback, printing and export all read the document, and
-so act on the whole score whatever is in view.
+A sheet is only for display. Commands, playback, printing and export all read the document, and so
+act on the whole score whatever is in view.
 """
 
 from bisect import bisect_right
@@ -181,7 +181,7 @@ class ViewModel(QObject):
         return self._under_way.paged == self.paged
 
     def _engrave_whole(self) -> None:
-        """Engrave all of the document's score, in place of any that is under way."""
+        """Start engraving all of the document's score, and cancel any earlier job for that."""
         self._whole_job.cancel()
         score = self.document.shown.score
         self._under_way = _EngravingRequest(score, self.paged)
