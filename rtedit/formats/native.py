@@ -2,7 +2,7 @@
 
 This module has the score, its tempos and its voices. `native_bars` has the bars, `native_marks` the
 marks, and `native_upgrades` what older versions lack. Reading is strict: a key or a value that has
-no meaning is refused with its place, so that nothing is lost by saving again.
+no meaning is refused, with its place in the JSON, so that nothing is lost by saving again.
 """
 
 import json

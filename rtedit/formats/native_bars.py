@@ -1,7 +1,8 @@
 """Converts bars and their trees from and to the JSON of our own format.
 
-A plain note is its weight. A group is `[weight, [children]]`, with any ratio as a third item. Every
-other leaf is an object, such as `{"rest": 2}` or `{"note": 1, "pitches": ["E4"]}`.
+A plain note is its weight. A group is `[weight, [children]]`, with its tuplet ratio as a third item
+if it states one. Every other leaf is an object, such as `{"rest": 2}` or `{"note": 1, "pitches":
+["E4"]}`.
 """
 
 from collections.abc import Mapping
@@ -25,7 +26,7 @@ _BAR_KEYS = (
     *("grouping", "take", "beamings"),
 )
 _LONGEST_SHARED = 2000
-"""A node with so many characters is unlikely to come again, and is not remembered."""
+"""A node whose `repr` has this many characters is unlikely to recur, and is not remembered."""
 
 
 def without_empty(data: Mapping[str, object]) -> dict[str, object]:
@@ -103,7 +104,8 @@ class SavedBarReader:
     def read(self, data: Json, *, is_in_part: bool = False) -> Bar:
         """Return a bar, or raise `RteditError` with the place of what is wrong in it.
 
-        A bar that `is_in_part` is a part's own spelling of another, and may have none itself.
+        A bar's "in_part" is a second notation of it, for the player's part. That is read with
+        `is_in_part`, and may not have an "in_part" itself.
         """
         data.only(*_BAR_KEYS, *(() if is_in_part else ("in_part",)))
         given = data.of(dict)
@@ -175,7 +177,7 @@ class SavedBarReader:
         return Note(_weight(data))
 
     def _marks_of(self, owner: Json, family: type[M]) -> tuple[M, ...]:
-        """Return the marks of a bar, a leaf or a grace note, which must all be of one family."""
+        """Return the marks of a bar, a leaf or a grace note, which must all be of `family`."""
         if "marks" not in owner.value:
             return ()
         marks = []
@@ -191,7 +193,7 @@ class SavedBarReader:
         return tuple(map(self._grace, owner[key].items())) if key in owner.value else ()
 
     def _grace(self, data: Json) -> Sound:
-        """Return a plain sound, or a `GraceNote` if it has marks or a look of its own."""
+        """Return a plain sound, or a `GraceNote` if it has marks, a value or a slash."""
         data.only(*_SOUND_KEYS, *_GRACE_KEYS)
         sound = self._sound(data)
         if not any(key in data for key in _GRACE_KEYS):

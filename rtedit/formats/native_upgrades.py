@@ -17,7 +17,7 @@ from rtedit.rhythm.score import Bar, Score
 
 
 def from_version_2(score: Score) -> Score:
-    """Return the score with its rights, page layout and breaks. A chosen paper stays."""
+    """Return the score with its rights, page layout and breaks. A non-default paper size stays."""
     voices = (replace(voice, bars=tuple(map(_with_breaks, voice.bars))) for voice in score.voices)
     score = replace(score, voices=tuple(voices))
     if not score.source:

@@ -43,7 +43,8 @@ def parse_xml(data: bytes, warn: Warn = ignore_warnings) -> _Element:
     text = _text_of(data, warn)
     if not text.strip():
         raise RteditError("the file is empty")
-    # The declaration may no longer be true of the text. Its lines stay, for the sake of the places.
+    # The declared encoding may no longer be true. The line breaks stay, so that errors name the
+    # right lines.
     text = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text)
     try:
         return etree.fromstring(_without_entities(text, warn).encode(errors="replace"), _PARSER)

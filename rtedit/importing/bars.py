@@ -2,6 +2,10 @@
 
 The rhythm and the content are taken apart. `bracketing` finds a tree for the rhythm alone, which
 many bars share, and the sounds, grace notes and marks are then put on its leaves.
+
+A head is one note or rest of the source, and here stands for its whole chord. A modification is the
+product of the tuplet ratios around a note, such as (3, 2). Times are in ticks, of which `whole`
+make a whole note.
 """
 
 from collections.abc import Container, Iterable, Iterator, Sequence
@@ -49,7 +53,7 @@ def assemble_bar(
 
     Each head stands for a whole chord. Time that none of them fills becomes hidden rests. If the
     source `is_beamed`, notes without beams keep their flags. A bar whose notation is incomplete
-    keeps its times, and is spelled by the default style.
+    keeps its times, and the default style chooses its values and tuplets.
     """
     if not heads:
         hidden = _hidden_bar(empty_bar)
@@ -88,7 +92,7 @@ def _hidden_bar(empty_bar: Bar) -> Bar:
 
 
 def _is_plain(content: _Content) -> bool:
-    """Say whether this is what a leaf of a tree from `bracketing` holds already."""
+    """Say whether there is nothing to put on a leaf: no marks, grace notes or particular sound."""
     sound, graces, marks = content
     return not (marks or graces) and sound in (None, PLAIN_SOUND)
 
@@ -186,6 +190,7 @@ def _gap_rests(
     whole, scale = int(length / empty_bar.duration), bar_scale(empty_bar)
     first, last = start, end
     if before and (span := _tuplet_span(before, whole)):
+        # Round `start` up to a multiple of the tuplet's length, and below, round `end` down.
         first = min(start + -start % span, end)
     if after and (span := _tuplet_span(after, whole)):
         last = max(end - end % span, first)
@@ -223,7 +228,7 @@ def _tuplet_span(head: ImportedNote, whole: int) -> int | None:
 def _insert_graces(
     filled: Iterable[tuple[WrittenLeaf, _Content]], graces: dict[int, list[ImportedNote]]
 ) -> Iterator[tuple[WrittenLeaf, _Content]]:
-    """Put the grace notes of each tick before its leaf. Those in mid-note cut that note in two."""
+    """Give each leaf the `graces` listed at its onset. Any in mid-note cut that note in two."""
     end = 0
     for leaf, content in filled:
         onset, end = end, end + leaf.ticks
@@ -241,7 +246,7 @@ def _insert_graces(
 
 
 def _grace_notes(heads: Sequence[ImportedNote]) -> tuple[Sound, ...]:
-    """Return plain sounds, but a `GraceNote` for any head with marks or an unusual look."""
+    """Return plain sounds, but a `GraceNote` for a head with marks or an odd value or slash."""
     usual_value, usual_slash = usual_grace_look(len(heads))
     found = []
     for head in heads:

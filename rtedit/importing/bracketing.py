@@ -1,9 +1,12 @@
 """Finds the tree that is written with given values, tuplets and beams: the inverse of `notation`.
 
-Tuplets become groups, and so do beats and beamed runs. Where the source is not whole notation, as
-when a tuplet is left unfinished, no tree is found, and the caller spells the times afresh.
+Tuplets become groups, and so do beats and beamed runs. Where the source's notation is incomplete,
+as when a tuplet is left unfinished, no tree is found, and the caller notates the times afresh.
 
 Lengths are in ticks, of which `whole` make a whole note.
+
+A leaf's `modification` is the product of the ratios of all the tuplets around it. A grouping is the
+twos and threes in which a bar such as 7/8 is counted.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -29,7 +32,7 @@ from rtedit.terms.conversion import LEAF_OF_SYMBOL
 from rtedit.terms.term import REST, TIE
 
 _Numbers = tuple[int, int]
-"""A ratio such as (3, 2): so many notes take the time of so many."""
+"""A tuplet's ratio, such as (3, 2) for three notes in the time of two."""
 Bracket = tuple[int, _Numbers | None]
 """One tuplet: its serial number within the bar, and its ratio if the source gives that."""
 
@@ -73,8 +76,8 @@ class _IncompleteNotation(Exception):
 def find_tree(empty_bar: Bar, leaves: tuple[WrittenLeaf, ...], is_beamed: bool) -> Bar | None:
     """Return a bar whose tree is written as these leaves are, or None if there is no such tree.
 
-    Its notes have the plain sound. If the source `is_beamed`, the bar overrides whatever beams its
-    tree does not give.
+    Its notes have the default sound, for the caller to replace. If the source `is_beamed`, the bar
+    overrides whatever beams its tree does not give.
 
     >>> from rtedit.terms.term import NOTE
     >>> empty_bar = parse("(2/4 (-1))").voices[0].bars[0]
@@ -161,7 +164,7 @@ class _TreeFinder:
             count if count < left and count < right else 0
             for count, (left, right) in zip(beams, pairwise(flags), strict=False)
         ]
-        """The same where some pass but fewer than could, and 0 elsewhere."""
+        """How many beams pass after each leaf if only secondary beams break there, and else 0."""
 
     def bar(self) -> Bar:
         """Return the bar with its tree."""
@@ -170,6 +173,7 @@ class _TreeFinder:
             return blank_like(empty_bar, [_leaf_of(self._leaves[0].symbol, 1)])
         if any(leaf.modification is None for leaf in self._leaves):
             raise _IncompleteNotation
+        # A signature such as 3/12 acts as a tuplet around the whole bar.
         outer = scale.denominator, scale.numerator
         depth = 1 if scale != 1 and self._is_one_bracket_of(outer) else 0
         subtrees = self._subtrees(0, len(self._leaves), depth, outer)
@@ -243,6 +247,8 @@ class _TreeFinder:
             if not self._is_writable(total, outer):
                 continue
             following = self._leaves[index + 1 : min(index + 2, end)]
+            # The tuplet ends here if the next note has another ratio, or if it is full: it lasts
+            # `normal` units. `tick` is a tick's written length outside the tuplet.
             goes_on = any(other.modification == leaf.modification for other in following)
             shortest = min(other.ticks for other in self._leaves[first : index + 1])
             tick = Fraction(outer[0], self._whole * outer[1])
@@ -279,9 +285,10 @@ class _TreeFinder:
     def _group_by_pulses(
         self, subtrees: list[_Subtree], is_pulse: Callable[[int], bool], outer: _Numbers
     ) -> list[_Subtree]:
-        """Group the runs between those pulses that no beam passes.
+        """Cut the subtrees at each pulse that no beam crosses, and make each run a group.
 
-        `is_pulse` takes the ticks since the first subtree began.
+        A pulse is a beat of the bar or a unit of a tuplet. `is_pulse` takes the ticks since the
+        first subtree began.
         """
         runs: list[list[_Subtree]] = []
         time = 0
@@ -300,6 +307,7 @@ class _TreeFinder:
         """Group the runs between breaks of the secondary beams, from this `level` inwards."""
         if not any(self._breaks[subtrees[0].first : subtrees[-1].end - 1]):
             return subtrees
+        # `joints` has the entry of `_breaks` between each subtree and the next.
         joints = [self._breaks[subtree.end - 1] for subtree in subtrees[:-1]]
         if max(joints, default=0) < level:
             return subtrees
@@ -323,7 +331,10 @@ class _TreeFinder:
 
 @lru_cache(maxsize=4096)
 def _division(written: _Numbers, subtrees: int, denominator: int) -> _Numbers | None:
-    """Return `tuplet_for_division` for a length given as two integers, which hash quickly."""
+    """Return `tuplet_for_division` for a length given as two integers, which hash quickly.
+
+    `subtrees` is the number of equal parts, and `denominator` is the signature's.
+    """
     ratio = tuplet_for_division(
         Fraction(*written), subtrees, symbolic_unit(Signature((1,), denominator))
     )

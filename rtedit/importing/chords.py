@@ -2,6 +2,9 @@
 
 `voices` calls these in turn, once the heads have been timed in ticks. They change the heads in
 place: what a tree cannot say, such as a tie on one note of a chord, becomes a mark.
+
+A head is one notehead or rest of the source. A layer is a run of chords that never overlap, and
+will be one voice.
 """
 
 from collections import defaultdict
@@ -138,7 +141,7 @@ def mark_cautionary_accidentals(heads: Sequence[ImportedNote]) -> None:
 
 
 def _mark_cautionary_in_bar(heads: list[ImportedNote]) -> None:
-    """Do so for the pitched heads of one staff in one measure."""
+    """Mark the cautionary accidentals among the pitched heads of one staff in one measure."""
     tracker = AccidentalTracker(heads[0].key if heads else 0)
     heads.sort(key=lambda head: (head.start, head.end > head.start))
     # Grace notes come one after another, and all else at one time is read together.
@@ -202,6 +205,8 @@ def _chord_marks(heads: Chord, first: ImportedNote) -> tuple[NoteMark, ...]:
                 if is_for_all and index:
                     continue
             else:
+                # The chord's mark is the one on its first head in the source, or for a `KeptOnNote`
+                # the one on its lowest head.
                 is_for_all = not index if isinstance(mark, KeptOnNote) else head is first
             marks.append(mark if is_for_all else unchecked_copy(mark, head=index))
     return tuple(marks)

@@ -1,7 +1,8 @@
 """Sorts notes that have only their times into voices, and cuts those into bars.
 
 The bars that result are flat: each is one row of notes and rests with the right lengths. The caller
-has `search.restyle` spell them.
+has `search.restyle` spell them, that is, choose their values, ties and tuplets. A layer is a run of
+notes that never overlap, and will be one voice.
 """
 
 from collections import defaultdict
@@ -22,9 +23,10 @@ from rtedit.rhythm.sound import Sound
 from rtedit.rhythm.tree import Leaf, Note, Rest
 
 _COST_OF_A_REST = 12
-"""A layer that has been silent is as unlikely to take a note as one so many semitones further."""
+"""The semitones that are added to a leap if a rest lies between its two notes."""
 _MIDDLE_C = 60
 _LOWEST_TREBLE_MEDIAN = 59
+"""The MIDI key of the B below middle C. A voice with a lower median pitch gets the bass clef."""
 
 
 class TimedSound(NamedTuple):
@@ -71,7 +73,8 @@ def _gather_chords(tones: Iterable[TimedSound]) -> list[TimedSound]:
 def split_into_layers(tones: Iterable[TimedSound]) -> list[list[TimedSound]]:
     """Return the tones as chords in the fewest layers that have no overlaps, the highest first.
 
-    Each chord follows the nearest in pitch that has ended. Raise `RteditError` past `MAX_VOICES`.
+    Each chord joins the free layer whose last chord is nearest in pitch, with a preference for a
+    layer that needs no rest before it. Raise `RteditError` past `MAX_VOICES`.
 
     >>> def tone(name, onset, end):
     ...     return TimedSound(Fraction(onset), Fraction(end), Sound((rtedit.Pitch.parse(name),)))

@@ -9,7 +9,7 @@ _BARS_IN_ANY_FILE, _BARS_FOR_A_NOTE = 5000, 20
 def check_size(bars: int, voices: int, notes: int) -> None:
     """Raise `RteditError` if a few large numbers in a file ask for a great many empty bars.
 
-    The music would have so many `bars` in each of its `voices`, and so many `notes` in all.
+    `bars` counts the bars of one voice, and `notes` the notes of all the `voices`.
     """
     limit = _BARS_IN_ANY_FILE + _BARS_FOR_A_NOTE * notes
     if bars * max(voices, 1) > limit:

@@ -2,6 +2,9 @@
 
 Each step changes the part in place, and warns of any note that it adds or moves. docs/formats.md
 has the table of these repairs.
+
+A head is one notehead or rest of the source. Throughout, `bars` has the list of heads for each
+measure.
 """
 
 from collections import defaultdict
@@ -33,7 +36,7 @@ _Voices = dict[tuple[int, str], list[ImportedNote]]
 
 
 def mend_part(part: ImportedPart, warn_at: WarnAtMeasure) -> None:
-    """Make every repair in this module. Raise `RteditError` if repeat signs stand for too much."""
+    """Make every repair. Raise `RteditError` if repeat-bar signs stand for too many notes."""
     bars = _by_measure(part)
     for index, heads in enumerate(bars):
         _stretch_bar_rests(part.measures, index, heads)
@@ -83,6 +86,8 @@ def _stretch_bar_rests(
             first.fills_bar, measure.rest = True, first.duration
             measure.extent = extent_of(heads)
     if measure.rest and not measure.implicit:
+        # A short rest is believed only where bars are often incomplete, and never if it lasts just
+        # a whole note, which is the sign for any bar's rest.
         is_meant = measure.rest < length and measure.rest != 1 and _may_be_short(measures, index)
         measure.rest = measure.rest if is_meant else length
 
@@ -187,7 +192,7 @@ def complete_ties(part: ImportedPart, warn_at: WarnAtMeasure) -> None:
 
 
 def _ties_without_stops(heads: list[ImportedNote], lengths: list[Fraction]) -> set[ImportedNote]:
-    """Return the heads that are tied on to nothing, in measures of these `lengths`."""
+    """Return the heads that start a tie which no head stops, in measures of these `lengths`."""
     tied = [head for head in heads if head.tied_to or head.tied_from]
     tied = [head for head in tied if head.sound and head.duration]
     times = [time for head in tied for time in (head.onset, head.duration)]

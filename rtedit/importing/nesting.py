@@ -3,6 +3,9 @@
 A reader builds a `Block` from the inside out, with `leaf_block`, `join_in_sequence`,
 `join_in_parallel` and `as_group`. `voices_of_block` then finds barlines that cut as few groups as
 possible.
+
+A layer is a run of nodes that never overlap, and will be one voice. A strand is a layer of one of
+several parallel blocks, before strands are merged into chords.
 """
 
 from bisect import bisect_right
@@ -40,11 +43,12 @@ from rtedit.search.restyle import spell_bar
 
 _USUAL_BAR = Fraction(1)
 LONGEST_BAR = Fraction(3)
-"""A bar grows up to so many whole notes rather than cut a group."""
+"""The length in whole notes up to which a bar may grow so that no barline cuts a group."""
 _LARGEST_CHORD = 512
 _FINEST_USUAL_UNIT = 8
 """A bar whose length needs a larger denominator than this is avoided if there is a choice."""
 _LARGEST_IN_SIGNATURE = 64
+"""The largest numerator or denominator of a signature that still counts as readable."""
 _Span = tuple[Fraction, Fraction]
 
 
@@ -67,7 +71,7 @@ def join_in_sequence(blocks: Sequence[Block]) -> Block:
     """Return the blocks one after another. A layer that some of them lack has rests there."""
     layers: list[list[Node]] = [[] for _ in range(max(len(block.layers) for block in blocks))]
     for block in blocks:
-        # A tie by itself holds on all that was sounding.
+        # A block that is only a tie prolongs every layer that was sounding.
         holds = block.layers == ((Tie(block.duration),),)
         for index, layer in enumerate(layers):
             if index < len(block.layers) or (holds and layer and not isinstance(layer[-1], Rest)):
@@ -146,8 +150,9 @@ def voices_of_block(
 
     `names` has a name for each layer, or none at all. The `closing_graces` end the first voice.
     `barlines` are times from 0 to the block's end; without them, barlines fall between groups
-    wherever that leaves bars of a readable length. A bar whose groups lie off the beats is
-    respelled, except with `keeps_groups`. Raise `RteditError` for too many bars or voices.
+    wherever that leaves bars of a readable length. A bar whose groups lie off the beats is notated
+    afresh by the default style, except with `keeps_groups`. Raise `RteditError` for too many bars
+    or voices.
     """
     if block.duration > MAX_BARS:
         raise RteditError(f"the music fills more bars than the limit of {MAX_BARS}")

@@ -2,6 +2,8 @@
 
 This is the entry point for written music. Parts with the same signatures share their bars, each of
 which is as long as the fullest part makes it. `voices` then fills those bars for each part.
+
+A head is one notehead or rest of the source. A measure's `extent` is how far its notes reach.
 """
 
 from collections import defaultdict
@@ -22,13 +24,16 @@ from rtedit.rhythm.sound import suitable_microtones
 from rtedit.rhythm.warning_list import WarningList
 
 _FINEST_UNIT, _LONGEST = 64, 16
-"""A measure with no signature gets that of its length, up to this denominator and whole notes."""
+"""A measure with no signature gets one made from its length, within these limits.
+
+They are the largest denominator, and the greatest length in whole notes.
+"""
 
 
 def score_of_parts(
     parts: Sequence[ImportedPart], warnings: WarningList, title: str, composer: str
 ) -> Score:
-    """Return the score of these parts, whose heads are used up on the way.
+    """Return the score of these parts, which are changed on the way and cannot be used again.
 
     Whatever is lengthened, dropped or struck anew is noted in `warnings`. Raise `RteditError` if
     there are no measures, or too many.
@@ -133,6 +138,7 @@ def _empty_bars(parts: Sequence[ImportedPart], warnings: WarningList) -> list[Ba
 
 def _hold_to_barlines(part: ImportedPart, empty_bars: list[Bar], warnings: WarningList) -> None:
     """Lengthen each note that is tied out of a measure which is shorter than the other parts'."""
+    # These are the measures whose next measure opens with the end of a tie.
     taken_up = {head.measure - 1 for head in part.heads if head.tied_from and not head.onset}
     for head in part.heads:
         if head.tied_to and head.duration and head.measure in taken_up:

@@ -1,4 +1,7 @@
-"""Gathers the tempos, metric modulations and gradual changes of written parts into one list."""
+"""Gathers the tempos, metric modulations and gradual changes of written parts into one list.
+
+A modulation, or equation, is a mark such as "quarter = dotted quarter".
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -8,13 +11,13 @@ from rtedit.importing.written import ImportedMeasure, Modulation
 from rtedit.rhythm.tempo import Tempo, final_speed
 
 _ROUNDING = Fraction(1, 100)
-"""By this share a file's number may differ from what its equation gives, and still agree."""
+"""A stated speed agrees with its equation if they differ by less than this fraction of it."""
 _FINEST = 10**9
 """The largest denominator that a speed from an equation may have."""
 
 
 def tempos_of(measures: Iterable[tuple[Fraction, ImportedMeasure]]) -> tuple[Tempo, ...]:
-    """Return the tempos of some measures, each of which is given after the time of its start.
+    """Return the tempos of some measures, which come as pairs of a start time and a measure.
 
     Of several tempos at one time the first wins. A modulation's speed follows from the tempo before
     it.
@@ -47,7 +50,10 @@ def tempos_of(measures: Iterable[tuple[Fraction, ImportedMeasure]]) -> tuple[Tem
 
 
 def _tempo_of_equation(before: Tempo, modulation: Modulation, stated: Tempo | None) -> Tempo:
-    """Return the tempo of an equation, or the `stated` one if that contradicts it."""
+    """Return the tempo of an equation, or the `stated` one if that contradicts it.
+
+    A stated tempo also wins at the start of the score, where no tempo comes before the equation.
+    """
     old, new, onset = modulation
     tempo = Tempo(beat=stated.beat if stated else new, onset=onset, equation=(old, new))
     quarters = final_speed(before, tempo) * new / old

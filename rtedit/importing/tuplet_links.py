@@ -1,7 +1,7 @@
 """Links the fragments of each tuplet that starts in one measure and stops in a later one.
 
-`find_crossings` runs before the bars are made, so that each fragment states its ratio, and
-`link_tuplets` afterwards.
+A fragment is one bar's part of the tuplet. `find_crossings` runs before the bars are made, so that
+each fragment states its ratio, and `link_tuplets` afterwards.
 """
 
 from collections.abc import Sequence
@@ -36,7 +36,7 @@ def find_crossings(layer: Layer, lengths: Sequence[int]) -> dict[int, int]:
 
 
 def link_tuplets(bars: list[Bar], crossings: dict[int, int], warn_at: WarnAtMeasure) -> None:
-    """Mark the bars whose last tuplets go on, wherever the two fragments have come out alike."""
+    """Mark the bars whose last tuplets go on, and warn where the two ratios do not agree."""
     for index, levels in crossings.items():
         linked = replace(bars[index], marks=(*bars[index].marks, TupletOverBarline(levels)))
         if linked_tuplets(notate(linked), notate(bars[index + 1])):

@@ -2,6 +2,9 @@
 
 The source's voices are kept, but one whose notes overlap becomes several. `parts` calls this once
 for each part, after it has settled the lengths of the bars.
+
+A head is one notehead or rest of the source, and a layer is a run of chords that never overlap. A
+voice's home is the staff that has most of its heads. `rank` is a voice's index in the part.
 """
 
 from collections import Counter, defaultdict
@@ -67,6 +70,7 @@ def voices_of_part(
         heads: list[list[ImportedNote]] = [[] for _ in empty_bars]
         for chord in (*grace_chords(imported.graces), *imported.layer):
             heads[chord[0].measure].append(merge_chord(chord))
+        # Whether this is the first voice on its staff.
         is_first = not rank or imported_voices[rank - 1].staff != imported.staff
         bars = []
         for index, empty_bar in enumerate(tracked(empty_bars)):
@@ -229,5 +233,5 @@ def _bar_for_staff(
 
 @lru_cache(maxsize=64)
 def _with_symbol(empty_bar: Bar, symbol: TimeSymbol) -> Bar:
-    """Return one object for all such bars, which later caches recognise without comparing."""
+    """Return the bar with a time symbol. Equal results are one object, which caches find fast."""
     return replace(empty_bar, time_symbol=symbol)

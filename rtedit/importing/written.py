@@ -56,7 +56,7 @@ class ImportedNote:
     modification: tuple[int, int] = (1, 1)
     """The product of the ratios of its tuplets: (3, 2) if three take the time of two."""
     unit: Fraction | None = None
-    """The value in which that is counted, where it is not the head's own."""
+    """The note value that `modification` counts, or None if the source names none."""
     brackets: tuple[ImportedTuplet, ...] = ()
     """The tuplets that it is in, from the outermost in."""
     beams_on: int = 0
@@ -95,7 +95,7 @@ def extent_of(heads: Iterable[ImportedNote]) -> Fraction:
 
 
 class StaffMark(NamedTuple):
-    """A bar mark on a staff. It goes to the `voice` if that lives there, or else to the first."""
+    """A bar mark on a staff. It goes to `voice` if that is on the staff, else to its first."""
 
     mark: BarMark
     staff: int = 0
@@ -115,7 +115,7 @@ class Modulation(NamedTuple):
 class GradualChange(NamedTuple):
     """A gradual change of the tempo that stands at `onset`.
 
-    It `reaches` so many quarters a minute, or with None the speed of the next tempo.
+    `reaches` is its final speed in quarters a minute, or None if it leads to the next tempo.
     """
 
     onset: Fraction
@@ -139,7 +139,7 @@ class ImportedMeasure:
     marks: list[StaffMark] = field(default_factory=list)
     time_symbol: TimeSymbol | None = None
     staff_signatures: dict[int, Signature] = field(default_factory=dict)
-    """Those of the staves that have their own."""
+    """The signatures that are given for single staves, by staff."""
     number: str | None = None
     """Its number as the source prints it, if that is known."""
     repeated: dict[int, int] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""Decides which pitches need an accidental. One holds for its line or space until the barline."""
+"""Decides which pitches need an accidental, which holds for its line or space to the barline."""
 
 from collections.abc import Collection
 from functools import lru_cache
@@ -24,7 +24,9 @@ class AccidentalTracker:
     def advance(self, struck: Collection[Pitch], tied: Collection[Pitch] = ()) -> set[Pitch]:
         """Read the next pitches that are `struck` together, and return those that need a sign.
 
-        `tied` has the pitches that are tied into the same moment. They show no sign themselves.
+        `tied` has the pitches that ties bring in at the same time. They show no sign themselves,
+        but if one differs from the accidental in force, the next note on its line or space needs a
+        sign.
 
         >>> tracker, f_sharp = AccidentalTracker(key=0), Pitch.parse("F#4")
         >>> tracker.advance([f_sharp]) == {f_sharp}

@@ -2,6 +2,9 @@
 
 All times are in whole notes. The writer of bars, the importers and the search take a bar's scale,
 its beats and the missing start of a pickup from here.
+
+A bar's scale is its sounding time over its written time. A term is one fraction of a signature:
+2/4+3/8 has two. An open bar has no metre.
 """
 
 from fractions import Fraction
@@ -19,9 +22,9 @@ _UNSCALED = Fraction(1)
 def bar_scale(bar: Bar) -> Fraction:
     """Return the bar's sounding time over its written time.
 
-    A bar of its own length may have a scale too: a pickup of one triplet eighth does. The scale is
-    1 where no single one is printed, as in 2/4+1/12, 2⅓/4 or open metre. Tuplets then show the
-    others.
+    A bar whose length is not its signature's may have a scale too, as a pickup of one triplet
+    eighth does. The result is 1 in open metre, and where parts of the bar differ in scale, as in
+    2/4+1/12 or 2⅓/4. Tuplets then show the scaled parts.
 
     >>> bar_scale(parse("(3/12 (1 1 1))").voices[0].bars[0])  # Each eighth lasts a twelfth.
     Fraction(2, 3)
@@ -36,7 +39,10 @@ def bar_scale(bar: Bar) -> Fraction:
 
 @lru_cache(maxsize=256)
 def scale_of(signature: Signature, length: Fraction | None) -> Fraction:
-    """Return the one scale in which plain values write a signature's units and a bar's length."""
+    """Return the scale at which a signature's unit and a bar's `length` both need no tuplet.
+
+    A `length` of None means a full bar.
+    """
     scale = 1 / (signature.denominator * symbolic_unit(signature))
     odd = odd_part(((length or signature.duration) / scale).denominator)
     return scale * Fraction(power_below(odd), odd)

@@ -1,6 +1,9 @@
 """Walks a bar's tree once to find its written values, its tuplets, and where beams must break.
 
 This is the first half of `notate`. The second half, in `beams`, joins the stems.
+
+A "limit" is the most beams that may join a note to the one before it, so 0 breaks them all. A
+section is a part of a bar that has one metre, such as the 3/8 of 2/4+3/8.
 """
 
 from collections.abc import Sequence
@@ -33,7 +36,7 @@ UNBROKEN = 1000
 """A limit on the number of beams that lets them all through."""
 
 _EIGHTHS_UNDER_A_BEAM = {Signature((2,), 4): 4, Signature((3,), 4): 6, Signature((4,), 4): 4}
-"""In these signatures a run of so many plain eighths shares a beam, although it crosses beats."""
+"""How many plain eighths in a row share one beam across the beats, by signature."""
 
 _Offsets = tuple[Fraction, ...]
 
@@ -50,7 +53,7 @@ class UnbeamedNote(NamedTuple):
     graces: tuple[Sound, ...]
     tied_from: bool
     offsets: _Offsets
-    """Their sum, which is seldom wanted, is the written time since its tuplet or bar began."""
+    """They add up to the written time since its tuplet or bar began. The sum is seldom needed."""
     marks: tuple[NoteMark, ...]
     """All those of its leaf, which may be written as several notes."""
 
@@ -64,7 +67,7 @@ class _WrittenMetre(NamedTuple):
     beat_ends: set[tuple[int, int]]
     """As numerators and denominators, which are quicker to look up than fractions."""
     group_edges: tuple[Fraction, ...]
-    """Those of an odd metre such as 2+2+3, from the start of a full bar. Other metres have none."""
+    """Where unequal groups such as 2+2+3 begin and end in a full bar. Empty if all are equal."""
 
 
 @lru_cache(maxsize=256)
@@ -149,6 +152,7 @@ class BarWriter:
         if len(bar.children) > 1 or bar.grouping or len(bar.signature.counts) > 1:
             self._group_edges = metre.group_edges
         self._write_group(bar.tree, (), metre.length, origin=(metre.missing,), limit=0, depth=0)
+        # The empty path is the whole bar's. `bar.length` is set only if the bar is irregular.
         is_one_tuplet = self.tuplets and not self.tuplets[0].path
         if not bar.length and not is_one_tuplet:
             self._join_plain_eighths(bar.signature)
@@ -163,6 +167,7 @@ class BarWriter:
         weights = tuple(proportions(group.children))
         ratio, unit, lengths, offsets = share_out(length, weights, group.ratio)
         first_note, first_tuplet = len(self.unbeamed_notes), len(self.tuplets)
+        # Only the bar's direct children follow its beats, and only if the bar is not one tuplet.
         follows_metre = not path and not ratio
         inner_depth = depth
         if ratio:
@@ -194,7 +199,7 @@ class BarWriter:
             self.tuplets.insert(first_tuplet, Tuplet(path, ratio, first_note, last_note, depth))
 
     def _cut(self, leaf: Leaf, length: NodeLength, start: _Offsets) -> list[NodeLength]:
-        """Cut a leaf that needs several values anyway at the groups of an odd metre."""
+        """Cut a leaf at the edges of groups such as 2+2+3. It needs tied values in any case."""
         is_rest = sound_during(leaf, self._held) is None
         onset = sum(start, Fraction(0))
         segments = lengths_by_groups(onset, length.written, self._group_edges, is_rest)
@@ -234,8 +239,9 @@ class BarWriter:
 def _beams_at_edge(group: Group, length: NodeLength, unit: NodeLength) -> int:
     """Return how many beams may join a group of this `length` to its neighbours.
 
-    None do if its parent counts in a `unit` of a quarter or more. Otherwise only the group's inner
-    beams break.
+    The result is 0 if its parent counts in a `unit` of a quarter or more, or if `set_apart` made
+    the group. Otherwise it is the flags of the group's whole length, and at least 1: a group that
+    lasts a sixteenth lets two beams through.
     """
     if unit.is_long or _asks_for_a_break(group):
         return 0

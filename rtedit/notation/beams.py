@@ -52,13 +52,17 @@ def beams_at_stems(
 
 @lru_cache(maxsize=256)
 def _full_beams(left: int, right: int) -> tuple[BeamState, ...]:
-    """Return the beams at a stem that so many reach from the left and leave to the right."""
+    """Return the beams at a stem, hooks aside, where `left` beams arrive and `right` leave."""
     others = BeamState.END if left > right else BeamState.BEGIN
     return (BeamState.CONTINUE,) * min(left, right) + (others,) * abs(left - right)
 
 
 def _hook(note: UnbeamedNote, left: int, right: int) -> BeamState:
-    """Point a hook into its beam, or else towards the note that completes its part of the beat."""
+    """Point a hook, or partial beam, to the side that has more beams.
+
+    If the sides have as many, it points forward from the first of a metrical pair of its value,
+    such as the first or third sixteenth of a beat, and otherwise backward.
+    """
     if left != right:
         return BeamState.FORWARD_HOOK if right > left else BeamState.BACKWARD_HOOK
     numerator, denominator = note.value.base.as_integer_ratio()

@@ -70,7 +70,7 @@ def share_out(
 ) -> ChildLengths:
     """Divide a group's length among children of these `weights`, which have no common factor.
 
-    `asked` is the ratio that the group states, if any.
+    `asked` is the tuplet ratio that the group states, such as (3, 2), or None.
 
     >>> quarter = node_length(Fraction(1, 4), Fraction(1), Fraction(1, 4))
     >>> shares = share_out(quarter, (2, 1), None)

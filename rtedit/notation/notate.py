@@ -1,8 +1,8 @@
 """Writes out one bar of one voice: the way from a `Bar` to a `WrittenBar`.
 
 `bar_writer` finds the values and tuplets and `beams` the beams. This module adds the onsets, the
-ties and the marks, and recognises a bar's rest. That is done once for each rhythm, and other bars
-of that rhythm only put their own sounds and marks on the same written notes.
+ties and the marks, and recognises a whole-bar rest. That is done once for each rhythm, and other
+bars of that rhythm only put their own sounds and marks on the same written notes.
 """
 
 from collections.abc import Iterator, Sequence
@@ -75,7 +75,10 @@ def _model_of(
 
 
 def _written_like(model: WrittenBar, rhythm: RhythmKey, held: Sound | None) -> WrittenBar:
-    """Return the key's bar with the values, ties and beams of a `model` that has its rhythm."""
+    """Return `rhythm.bar` as written, with the values, ties and beams of the `model`.
+
+    The `model` is another bar of the same rhythm that has been written out already.
+    """
     notes, leaves, last_path = [], iter(rhythm.leaves), None
     sound, shares_marks = held, False
     graces: tuple[Sound, ...]
@@ -130,7 +133,11 @@ def write_out(bar: Bar, held: Sound | None, tied_over: bool, beams_over_rests: b
 def _beam_limits(
     bar: Bar, notes: Sequence[UnbeamedNote], onsets: Sequence[Fraction], by_tree: Sequence[int]
 ) -> list[int]:
-    """Return how many beams may reach each note, once overrides and tremolos have had their say."""
+    """Return how many beams may reach each note from the one before.
+
+    `by_tree` has the limits that the tree gives. The bar's `beamings` and its two-note tremolos
+    override them.
+    """
     limits = list(by_tree)
     if bar.beamings:
         given = {(path, onset.as_integer_ratio()): count for path, onset, count in bar.beamings}
@@ -145,7 +152,7 @@ def _beam_limits(
 
 
 def _with_marks_shared(notes: list[WrittenNote]) -> list[WrittenNote]:
-    """Return notes that each have all the marks of their leaf, with those marks shared out."""
+    """Share out each leaf's marks among its tied notes, which all come in with every mark."""
     by_leaf = groupby(notes, lambda note: note.path)
     return [note for _, tied in by_leaf for note in _share_marks(list(tied))]
 
@@ -161,10 +168,10 @@ def _share_marks(notes: list[WrittenNote]) -> list[WrittenNote]:
 
 
 def hidden_tuplet(written: WrittenBar) -> Tuplet | None:
-    """Return the scale of a bar such as 3/12 as a tuplet of depth -1 over all its notes.
+    """Return an unprinted tuplet of depth -1 over a whole bar, such as 3:2 for a bar of 3/12.
 
-    It is for formats that have no other way to say the scale. The result is None if the bar has no
-    scale, or holds only a bar's rest.
+    It is for formats that have no other way to say that a bar's notes do not last their written
+    values. The result is None if they do, or if the bar holds only a whole-bar rest.
     """
     if written.is_bar_rest or (scale := bar_scale(written.bar)) == 1:
         return None

@@ -4,6 +4,11 @@ Music without barlines is a run of nodes whose weights are their durations in wh
 `nodes_without_barlines` makes it and `write_into_bars` puts the barlines back. The cutting and
 joining is done in `rhythm/spanning.py`. Here the groups are given their ratios, since a fragment of
 a tuplet must state the ratio that the whole tuplet had.
+
+A fragment is one bar's part of a tuplet that crosses a barline. A link is the mark that joins a
+bar's last fragments to the next bar's first, and its `levels` count the nested tuplets that it
+joins. A link is stale if it joins none. A group "states" a ratio if its `ratio` is set, rather than
+worked out from its weights.
 """
 
 from bisect import bisect_right
@@ -139,6 +144,7 @@ def without_stale_links(bars: Sequence[Bar], *, only_stated: bool = False) -> tu
         if not (bar.marks and linked_levels(bar)):
             continue
         levels = 0
+        # The slice is empty after the last bar, whose link is therefore taken off.
         for after in bars[index + 1 : index + 2]:
             for ending, beginning in meeting_tuplets(bar, after):
                 if only_stated and not (
@@ -167,7 +173,7 @@ def unit_of(bar: Bar) -> Fraction:
 
 
 def are_plain(nodes: Iterable[Node], unit: Fraction) -> bool:
-    """Say whether nodes need no tuplet, since halving the `unit` reaches all their edges.
+    """Say whether nodes need no tuplet: each lasts whole `unit`s, or halves, quarters and so on.
 
     >>> from rtedit import Note
     >>> are_plain([Note(Fraction(3, 8))], Fraction(1, 4))
@@ -184,7 +190,7 @@ def is_tuplet(group: Group, unit: Fraction) -> bool:
 
 
 def _is_a_group(written: WrittenBar, tuplet: Tuplet) -> bool:
-    """Say whether a tuplet is one node. One that fills a term of an aggregate bar need not be."""
+    """Say whether a tuplet is one node. One over the 1/12 of 2/4+1/12 need not be."""
     placed = nodes_by_path(written.bar)[tuplet.path]
     return isinstance(placed.node, Group) and (placed.onset, placed.end) == written.span_of(tuplet)
 
@@ -212,8 +218,8 @@ def _restate_cut_groups(
 ) -> list[Node]:
     """Return nodes that begin at `start`, with new ratios on the groups that a barline crosses.
 
-    If it `states`, each such group gets the ratio in which it is written. Otherwise it loses a
-    ratio that is only the usual one.
+    With `states`, each of those groups states the ratio in which it is written. Without, a group
+    keeps its stated ratio only if its weights alone would give another.
     """
     barlines = barlines_of(bars)
 

@@ -3,6 +3,11 @@
 `notate` has written each voice's rhythm by itself. Here the notes are put on staves, which gives a
 `PartBar`. Exports go through a whole part with `notate_part`. Engraving goes bar by bar with
 `notate_part_bar`, so that it can keep what an edit has left alone.
+
+A head is one notehead of a chord. A voice's `home` is the staff that it is on unless a mark moves a
+note. `rank` is a voice's index in the part, except in `_NotePlacer`, where it orders the notes at
+one time: grace notes count up to -1, and the main note is 0. Ticks are whole numbers that stand for
+the times in one bar.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -99,7 +104,10 @@ def _notate_part_bar(
     write: Callable[..., WrittenBar],
     place: Callable[..., PartBar],
 ) -> tuple[PartBar, PartState]:
-    """Return what `notate_part_bar` does, with these for `notate` and `place_on_staves`."""
+    """Return what `notate_part_bar` does, with a choice of caches.
+
+    `write` stands for `notate`, and `place` for `place_on_staves`.
+    """
     written: list[WrittenBar | None] = []
     held_after: list[Sound | None] = []
     ties_over: list[tuple[int, object]] = []
@@ -179,7 +187,8 @@ def _shared_times(bars: Sequence[WrittenBar]) -> list[Sequence[int]]:
 class _StaffView:
     """All that decides where a pitch stands on one of a part's staves, and which sign it needs.
 
-    `_staff_view` makes one object of each, which is a far quicker key for a cache than its fields.
+    `_staff_view` shares one object among equal views, and its identity is a far quicker key for a
+    cache than its fields.
     """
 
     staff: int
@@ -217,7 +226,7 @@ class _NotePlacer:
             for index, staff in enumerate(staves)
         ]
         self._moments: dict[tuple[int, int, int], tuple[int, list[StaffNote]]] = {}
-        """The key signature and the pitched notes of each tick, rank and staff.
+        """The key signature and the pitched notes that begin together, by tick, rank and staff.
 
         Grace notes rank below zero.
         """
@@ -355,7 +364,8 @@ def _usual_head(
     if state.clef == Clef.RHYTHM:
         position = 0
     elif state.has_one_line and position < -2:
-        # Programs take a lone line for the bottom one of five, or else for the middle one.
+        # Some programs put a lone line where the bottom one of five is, four steps below the
+        # middle. A note that low is taken to be meant so, and moves up.
         position += 4
     return StaffHead(pitch, view.staff, position, shape, tied_from=tied_from, tied_to=tied_to)
 
@@ -375,6 +385,7 @@ def _show_accidentals(notes: Sequence[StaffNote], staff: int, tracker: Accidenta
     """Show the accidentals that notes which begin together need, or ask for, on one staff."""
     struck: list[Pitch] = []
     tied: list[Pitch] = []
+    # `has_wishes` says that a mark asks for an accidental or hides a notehead.
     has_wishes = False
     for note in notes:
         heads: Sequence[StaffHead] = note.heads
@@ -418,7 +429,10 @@ def _tie_single_heads(
     by_end = [{written_note.end: note for written_note, note in own} for own in placed]
 
     def start_tie(rank: int, time: Fraction, key: object) -> bool:
-        """Tie on a head of this pitch that ends at this time, if there is one in any voice."""
+        """Start a tie on a head with this `tie_key` that ends at `time`; say if there is one.
+
+        The voice `rank` is searched first, and then the others.
+        """
         for note in (own[time] for own in (by_end[rank], *by_end) if time in own):
             for index, head in enumerate(note.sound.heads if note.sound else ()):
                 if tie_key(head) == key:
@@ -433,6 +447,7 @@ def _tie_single_heads(
                 continue
             onset = written_note.onset
             for index, key in _heads_tied_singly(note.sound, note.marks):
+                # At onset 0 the tie comes from the bar before.
                 has_source = start_tie(rank, onset, key) if onset else key in held_keys
                 if has_source:
                     _change_head(note, index, note.heads[index]._replace(tied_from=True))

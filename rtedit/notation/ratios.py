@@ -25,7 +25,7 @@ class Ratio(NamedTuple):
 
     @property
     def is_ambiguous(self) -> bool:
-        """Whether `actual` alone would mislead, since it implies the power of two below it."""
+        """Whether both numbers must be printed: a bare 5 means 5:4, so 5:6 is ambiguous."""
         return self.normal != power_below(self.actual)
 
     def __str__(self) -> str:
@@ -56,8 +56,8 @@ def ratio_of(
 ) -> Ratio | None:
     """Return the tuplet of a group that divides `written` into equal `parts`, or None for none.
 
-    The ratio that the group has `asked` for wins if it gives written values, and (1, 1) asks for no
-    tuplet. Otherwise the result is the usual tuplet.
+    The ratio that the group has `asked` for wins if note values can write its unit and the parts,
+    and (1, 1) asks for no tuplet. Otherwise the result is the usual tuplet.
     """
     if asked:
         actual, normal, unit = ratio = Ratio(*asked, written / asked[1])
@@ -67,7 +67,11 @@ def ratio_of(
 
 
 def tuplet_ratio(written: Fraction, parts: int) -> Ratio:
-    """Return the unreduced ratio that OpenMusic gives to so many `parts` of a written duration."""
+    """Return the unreduced ratio that OpenMusic gives to equal `parts` of a written duration.
+
+    The second number counts plain values in the duration, and is near the first. In a plain
+    duration it is the power of two below `parts`, or from 15 parts on the nearest: 7:4, but 15:16.
+    """
     odd, actual = odd_part(written.numerator), parts
     if odd == 1 and parts < 15:
         normal = power_below(parts)

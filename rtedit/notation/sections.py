@@ -1,10 +1,12 @@
 """Cuts a bar such as 3/4+3/8 or 2⅓/4 into sections, each of which is written as a bar of its own.
 
-A section is one term of the signature, or the fraction that ends a term if only a tuplet can write
-it. A note that crosses into the next section is tied. Terms that a tuplet crosses are one section
-together, which is counted in their common unit.
+A term is one fraction of the signature, such as the 3/8 of 3/4+3/8. A section is one term, or the
+end of a term that only a tuplet can write, such as the last third of a beat in 2⅓/4. A note that
+crosses into the next section is tied. Terms that a tuplet crosses are one section together, which
+is counted in their common unit.
 
-An open bar has sections only if its length needs an incomplete tuplet, which is then one of them.
+A bar in open metre has sections only if its length needs an incomplete tuplet, which is then a
+section. A scale is sounding time over written time: 2/3 for the 1/12 of 2/4+1/12.
 """
 
 from collections.abc import Iterator, Sequence
@@ -65,7 +67,10 @@ class Section(NamedTuple):
 
     @property
     def is_one_beat(self) -> bool:
-        """Whether it is a short term under a bracket, which is read and beamed as a tuplet is."""
+        """Whether it is one bracketed term that is written shorter than a half note.
+
+        The 2/12 of 2/4+2/12 is one. It is beamed through like a tuplet, not broken at its counts.
+        """
         return bool(self.bracket) and not self.is_merged and 2 * self.bar.signature.duration < 1
 
     @property
@@ -75,7 +80,7 @@ class Section(NamedTuple):
 
 
 class _TermInBar(NamedTuple):
-    """A term with its time in the bar, which may lack some of it or be longer."""
+    """A term with its start and end in the bar. An irregular bar may shorten or lengthen it."""
 
     term: SignatureTerm
     start: Fraction
@@ -125,7 +130,7 @@ def written_sections(written: WrittenBar) -> Iterator[tuple[Section, int, Writte
 
 
 def _timed_terms(bar: Bar) -> list[_TermInBar]:
-    """Return the terms that the bar has some time of, each with that time."""
+    """Return the terms with their times in the bar, leaving out those that a short bar lacks."""
     if is_open(bar):
         return [_TermInBar(SignatureTerm((1,), 4), *span) for span in pairwise(_open_edges(bar))]
     terms = [part for term in bar.signature.printed for part in _split_off_fraction(term)]
@@ -136,7 +141,10 @@ def _timed_terms(bar: Bar) -> list[_TermInBar]:
 
 
 def _open_edges(bar: Bar) -> list[Fraction]:
-    """Cut an open bar around the fewest of its children that make an incomplete tuplet."""
+    """Return the edges of an open bar's sections, from 0 to the bar's end.
+
+    The incomplete tuplet gets as few children as will leave plain lengths before and after it.
+    """
     lengths = (child.weight for child in scale_weights(bar.children, bar.duration))
     times = list(map(Fraction, accumulate(lengths, initial=0)))
     start = max(time for time in times if is_power_of_two(time.denominator))
@@ -170,7 +178,8 @@ def _edges_inside_tuplets(bar: Bar, edges: Sequence[Fraction]) -> set[Fraction]:
         """Return the edges inside the tuplets of this group, which has this length."""
         ratio, _, lengths, _ = share_out(length, tuple(proportions(group.children)), group.ratio)
         cut = [index for index in range(len(lengths)) if inside((*path, index))]
-        # The terms themselves may stand in proportions that no plain values have.
+        # A group over the whole bar, with no child across an edge, only lists the terms. Its
+        # weights may suggest a tuplet, but it is none.
         is_list_of_terms = placed[path].duration == bar.duration and not (cut or group.ratio)
         if ratio and not is_list_of_terms:
             return inside(path)
@@ -193,6 +202,7 @@ def _section(bar: Bar, run: Sequence[_TermInBar]) -> Section:
     sounding = Signature.of_terms(terms)
     scale = scale_of(sounding, end - start)
     signature, length = in_plain_values(sounding), (end - start) / scale
+    # A bracket shows whatever part of the section's scale the whole bar does not have.
     shown = scale / bar_scale(bar)
     bracket = None
     if shown != 1:
@@ -243,7 +253,7 @@ def _nodes_between(bar: Bar, path: Path, start: Fraction, end: Fraction) -> Iter
 
 
 def _without_ratio(node: Node, scale: Fraction) -> Node:
-    """Take the ratio off a group that fills a section, if it is the section's own tuplet."""
+    """Make a group that fills a section no tuplet, if the section's bracket shows its ratio."""
     if isinstance(node, Group) and node.ratio and scale * Fraction(*node.ratio) == 1:
         return replace(node, ratio=(1, 1))
     return node

@@ -2,7 +2,8 @@
 
 Such a tuplet is stored as an ordinary tuplet in each of its bars, called a fragment. A
 `TupletOverBarline` mark links a bar's last fragments to the next bar's first. The link holds only
-while the two have the same scale.
+while the two have the same scale, which is sounding time over written time: 3:2 and 6:4 both have
+2/3.
 """
 
 from collections.abc import Sequence
@@ -52,7 +53,7 @@ class TupletFragment(NamedTuple):
     goes_on: bool
 
     def tuplet_in(self, written: WrittenBar) -> Tuplet | None:
-        """Return the tuplet that is this fragment in some spelling of its bar, if there is one."""
+        """Return this fragment's tuplet in any notation of its bar, or None if that has none."""
         wanted = (self.start, self.end, self.depth, self.whole.scale)
         for tuplet in written.tuplets:
             if (*written.span_of(tuplet), tuplet.depth, tuplet.ratio.scale) == wanted:
@@ -77,6 +78,8 @@ def linked_tuplets(left: WrittenBar, right: WrittenBar) -> list[tuple[Tuplet, Tu
 def spanning_tuplets(bars: Sequence[WrittenBar]) -> list[SpanningTuplet]:
     """Return the tuplets that cross a barline in the consecutive bars of a voice, in order."""
     found: list[tuple[int, list[Tuplet]]] = []
+    # For each fragment that the last barline led into, this has all of its tuplet's fragments so
+    # far.
     reaching: dict[Tuplet, list[Tuplet]] = {}
     for index in range(len(bars) - 1):
         reached = {}
@@ -106,6 +109,7 @@ def fragments_in(voice: Voice, index: int) -> tuple[TupletFragment, ...]:
     run = [notate(bars[at], held_into(voice, at)) for at in range(first, last + 1)]
     found = []
     for spanning in spanning_tuplets(run):
+        # `rank` is the index of this bar's fragment among the tuplet's fragments.
         tuplets, rank = spanning.fragments, index - first - spanning.bar
         if 0 <= rank < len(tuplets):
             own, goes_on = tuplets[rank], rank + 1 < len(tuplets)
@@ -140,5 +144,5 @@ def _is_one_tuplet(bar: Bar) -> bool:
 
 
 def with_link_levels(bar: Bar, levels: int) -> Bar:
-    """Return the bar with at most so many `levels` of tuplets going on. With none its mark goes."""
+    """Return the bar with at most `levels` nested tuplets linked onward. 0 removes its link."""
     return with_link(bar, min(levels, linked_levels(bar)))

@@ -52,7 +52,7 @@ class StaffNote:
     direction: int = UP
     """That of its stem, or of the stem that it would have."""
     is_directed: bool = False
-    """The direction was asked for or is its voice's, and does not just follow from the pitches."""
+    """Whether a mark, another voice, a cross-staff beam or a drum staff fixes the direction."""
     side: int = 0
     """UP for the upper voice of a shared staff, DOWN for the lower, and 0 for a voice alone."""
     rest_position: int | None = None
@@ -62,7 +62,7 @@ class StaffNote:
 
 
 class VoiceBar(NamedTuple):
-    """One voice's bar, with a `StaffNote` for each written note. `staff` is the voice's home."""
+    """One voice's bar, with a `StaffNote` for each written note. `staff` is its usual staff."""
 
     written: WrittenBar
     staff: int

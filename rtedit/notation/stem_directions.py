@@ -2,6 +2,9 @@
 
 The first of these that applies decides: a `Stem` mark, a beam that crosses between staves, another
 voice on the staff, an unpitched staff, and last the pitches.
+
+A direction is `UP` or `DOWN`, and 0 means that nothing has decided it. A knee is a beam with stems
+on both sides. `rank` is the index of a voice among those in the bar.
 """
 
 from collections.abc import Sequence
@@ -15,9 +18,9 @@ from rtedit.rhythm.note_marks import Stem, is_hidden
 
 _DIRECTIONS = {"up": UP, "down": DOWN}
 _KNEE = 8
-"""Stems may meet a beam from both sides where so many steps lie between their notes."""
+"""The least gap in staff steps between high and low notes for a knee that marks ask for."""
 _WIDE_LEAP = 10
-"""They do so unasked at a leap of so many steps, and two more for each beam."""
+"""The least gap in staff steps for a knee that no mark asks for. Each beam needs two more."""
 _STEPS_BETWEEN_STAVES = 100
 """Enough to put any note of one staff above every note of the next."""
 
@@ -110,7 +113,8 @@ def _side(rank: int, others: set[int], leanings: Sequence[int]) -> int:
     """
     if not others:
         return 0
-    # An imported voice keeps to the side that its own stems point to, or that the other's leave.
+    # A voice takes the side that most of its `Stem` marks point to, or else the side opposite
+    # another voice's marks. With no marks, the voices alternate from the top.
     if leanings[rank]:
         return DOWN if leanings[rank] > 0 else UP
     for other in sorted(others):
@@ -192,5 +196,6 @@ def _has_room_for_knee(notes: Sequence[StaffNote], directions: Sequence[int]) ->
 def _direction_by_pitch(notes: Sequence[StaffNote]) -> int:
     """Point away from the side on which the notes reach further from the middle line."""
     positions = [head.position for note in notes for head in note.heads]
+    # Position 0 is the middle line. If the extremes are equally far from it, all the notes decide.
     balance = max(positions) + min(positions) or sum(positions)
     return UP if balance < 0 else DOWN

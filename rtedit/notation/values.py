@@ -80,11 +80,12 @@ def lengths_by_groups(
 ) -> list[Fraction]:
     """Cut a long note or rest where it crosses the `edges` of a metre's groups; return the lengths.
 
-    Whole groups stay together where one value shows them, with a dot if it is a note's. So seven
-    eighths in 2+2+3 are a half and a dotted quarter.
+    Whole groups stay together where one value shows them, which may be dotted for a note but not
+    for a rest. So seven eighths in 2+2+3 are a half and a dotted quarter.
     """
     end = start + length
     cuts = [*(edge for edge in edges if start < edge < end), end]
+    # These are odd parts of a numerator: 1 for a plain value, and 3 for a dotted one.
     single_values = (1,) if is_rest else (1, 3)
     lengths = []
     while start < end:

@@ -70,9 +70,10 @@ class Tuplet(NamedTuple):
     last: int
     depth: int
     in_signature: bool = False
-    """It shows the scale of a term, as in 2/4+1/12, and may hold fewer units than its ratio says.
+    """Whether the signature calls for it, as the 1/12 of 2/4+1/12 does. It may be incomplete.
 
-    In an aggregate bar a tuplet may have no group of its own. Its `path` is then its first node's.
+    In a bar of that kind a tuplet may have no group in the tree. Its `path` is then its first
+    node's.
     """
 
     def holds(self, other: "Tuplet") -> bool:
@@ -224,9 +225,10 @@ def with_beams_closed(part: Sequence[WrittenNote]) -> list[WrittenNote]:
 def _cut_beams(
     notes: list[WrittenNote], order: range, cut: dict[BeamState, BeamState], alone: BeamState
 ) -> None:
-    """Close the beams of the first note in this `order`, by replacing them as `cut` says.
+    """Replace, as `cut` says, the beams of the first note in this `order` that is no rest.
 
-    If its primary beam does what `alone` says, no neighbour is left to it, and it takes flags.
+    If its primary beam is in the state `alone`, the note was beamed only to notes that are cut
+    away, and it takes flags.
     """
     for index in order:
         if notes[index].sound is not None:

@@ -41,7 +41,7 @@ def clef_element(clef: Clef) -> _Element:
 
 
 def key_of(element: _Element) -> int:
-    """Return the sharps of a `<key>`. One that is not a run of sharps or flats has none."""
+    """Return the sharps of a `<key>`, negative for flats, or 0 for a non-traditional key."""
     return int(number(element.find("fifths"), 0))
 
 

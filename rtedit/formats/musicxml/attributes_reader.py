@@ -33,8 +33,9 @@ _FURTHER_STAVES = XPath("note/staff[. > $count] | measure/note/staff[. > $count]
 class AttributesReader:
     """The signature of a part and the state of its staves, as far as the part has been read.
 
-    What comes before a staff's first note is its opening state, and all later is a mark in a
-    measure. `written_keys` and `transpositions` have one for each staff.
+    A staff's first clef, key and transposition are its opening state, if they stand at the very
+    start of the part. Any other becomes a mark in a measure. `written_keys` and `transpositions`
+    have an entry for each staff.
     """
 
     def __init__(self, part: ImportedPart, staves: int, warn: Warn) -> None:
@@ -103,7 +104,8 @@ class AttributesReader:
     ) -> None:
         """Add a change to the measure, or apply it to the staff's opening state.
 
-        An opening state is the voice's own, so it leaves a mark only for what that cannot hold.
+        The opening state is stored in the voice's fields. It leaves a mark only for what they
+        cannot hold: an unusual written key, or XML that must be kept.
         """
         if not is_opening:
             measure.marks.append(StaffMark(mark, staff))
@@ -160,6 +162,7 @@ class AttributesReader:
         """Read a `<time>`. One that stands after notes takes effect in the next measure."""
         signature, symbol = signature_of(element), attributes.symbol_of(element)
         staves = self._staves_of(element)
+        # A `<time>` for a staff other than the first is that staff's alone.
         if staves[0] and signature:
             self._staff_signatures = {**self._staff_signatures, staves[0]: signature}
             measure.staff_signatures = self._staff_signatures
@@ -191,12 +194,15 @@ def staff_count(measures: list[_Element]) -> int:
 
 
 def _source(element: _Element) -> str:
-    """Return one child of `<attributes>` as a fragment."""
+    """Return the text that a mark keeps for this child: an `<attributes>` around it alone."""
     return source_of(inside("attributes", deepcopy(element)))
 
 
 def _source_unless(element: _Element, built: _Element | None) -> str:
-    """Return the element as a fragment with no staff number, or "" if it is just as `built`."""
+    """Return the element's `_source` with no staff number, or "" if it equals `built`.
+
+    `built` is what the writer would make without a source, or None if it would make nothing.
+    """
     element = deepcopy(element)
     element.attrib.pop("number", None)
     return "" if built is not None and source_of(built) == source_of(element) else _source(element)

@@ -41,7 +41,7 @@ class AttributesWriter:
     def __init__(self, staves: int) -> None:
         self._staves = staves
         self._times: list[attributes.Time | None] = [None] * staves
-        """The last that was written for each staff."""
+        """The time signature and symbol that were last written for each staff."""
 
     def opening(self, bar: PartBar, *, is_first: bool) -> list[_Element]:
         """Return the children for the start of a bar, for all the staves together."""
@@ -98,6 +98,7 @@ class AttributesWriter:
         is_for_all = (
             len(own) == self._staves and first.tag != "clef" and self._agree([*own.values()])
         )
+        # A `<time>` on the first staff alone serves for all, if they have one signature.
         is_restated = (
             first.tag == "time" and len(set(self._times)) == 1 and len(own) == 1 and 0 in own
         )

@@ -12,7 +12,8 @@ from rtedit.formats.musicxml.elements import (
 def add_to_barline(measure: _Element, fragment: _Element | None, location: str) -> None:
     """Add a mark's fragment to the barline just written at this `location`, or to a new one.
 
-    Of two styles, a repeat sign's wins.
+    The fragment is a `<barline>` with that mark alone. If the barline has a `<bar-style>` already,
+    only a repeat sign replaces it.
     """
     last = measure[-1] if len(measure) else None
     if last is None or last.tag != "barline" or last.get("location") != location:
@@ -29,7 +30,7 @@ def add_to_barline(measure: _Element, fragment: _Element | None, location: str) 
 
 
 def remove_plain_barline(measure: _Element) -> None:
-    """Take the style off a last barline that is plain. No style is how a file says that."""
+    """Remove the right barline's `<bar-style>`, since a plain barline is written with none."""
     for style in measure.findall("barline[@location='right']/bar-style"):
         barline = style.getparent()
         remove(style if barline is None or len(barline) > 1 else barline)

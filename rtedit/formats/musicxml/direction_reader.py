@@ -40,7 +40,7 @@ class ParsedDirection(NamedTuple):
     """What one element between the notes holds, such as a direction, a barline or a chord symbol.
 
     Its `marks` have no onset yet. They take effect `offset` whole notes after the place where the
-    element stands, and its `tempo` or `modulation` `tempo_offset` after it.
+    element stands, and `tempo_offset` says the same for its `tempo` or `modulation`.
     """
 
     marks: list[BarMark]
@@ -55,7 +55,7 @@ class ParsedDirection(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def read_direction(text: str, whole: Fraction) -> ParsedDirection:
-    """Read any child of a measure but a note, a move or attributes, given as its text.
+    """Read any child of a measure but a note, a backup, a forward or attributes, from its text.
 
     `whole` is the number of divisions in a whole note. The result is shared, and must not be
     changed.
@@ -105,9 +105,10 @@ def _tempo(element: _Element) -> Tempo | None:
 
 
 def _split_direction(direction: _Element, warnings: list[str], *, is_heard: bool) -> list[_Element]:
-    """Return a direction for each type in this one. A tempo joins its metronome mark.
+    """Return a `<direction>` for each `<direction-type>`, so that each makes one mark.
 
-    The types are moved out of the `direction`.
+    The types are moved out of the `direction`. A `<sound>` with a tempo goes with the metronome
+    mark. `is_heard` says that the direction's offset applies to playback too.
     """
     fragments: list[_Element] = []
 

@@ -43,7 +43,8 @@ def fewest_divisions(durations: Iterable[Fraction]) -> int | None:
 def opening_divisions(measures: Sequence[_Element]) -> Fraction:
     """Return the divisions of a quarter for the notes that come before a part has stated any.
 
-    Their written values tell it best. Failing those, the first that the part states will do.
+    The first `<divisions>` of the part is used, unless notes come before it and none of them agrees
+    with it. Then the result is what most of their written values and durations imply.
     """
     implied: Counter[Fraction] = Counter()
     for element in (

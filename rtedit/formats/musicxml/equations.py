@@ -55,7 +55,7 @@ def shows_equation(mark: BarMark, tempo: Tempo) -> bool:
 
 
 def kept_element(mark: ImportedTempo) -> _Element:
-    """Return what a file had at a metric modulation, with the speed that the equation gives."""
+    """Return the element that a file had at a metric modulation, set to the mark's speed."""
     element = from_source(mark.source)
     sound = element if element.tag == "sound" else child_of(element, "sound")
     sound.set("tempo", decimal(mark.quarters_per_minute))

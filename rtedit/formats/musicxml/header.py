@@ -65,7 +65,7 @@ def is_our_own(root: _Element) -> bool:
 
 
 def header_source(root: _Element) -> str:
-    """Return all that precedes the list of parts, or "" if it has only titles and a composer."""
+    """Return the XML before the list of parts, or "" if it has only titles and a composer."""
     header = new("score-partwise")
     for child in root:
         if child.tag in CHILDREN["score-partwise"] and child.tag not in ("part-list", "part"):
@@ -102,7 +102,7 @@ def score_element(score: Score, one_line_parts: Sequence[str]) -> _Element:
 
 
 def _head_with(source: str, title: str, subtitle: str, composer: str) -> _Element:
-    """Return the kept head with these titles and this composer, in its credits too."""
+    """Return the header kept in `source`, with these titles and composer, in its credits too."""
     root = new("score-partwise")
     root.extend(from_source(source) if source else ())
     if title != title_of(root):

@@ -40,13 +40,16 @@ class LineNumbers:
         measure: int,
         time: tuple[Fraction, int],
     ) -> None:
-        """Take the next end in the document. `time` is its onset and its rank among grace notes."""
+        """Take the next end in the document. A pedal mark is passed over.
+
+        `time` is its onset, and then 0, or a negative index if it is on a grace note.
+        """
         if not isinstance(mark, Pedal):
             place = _EndInDocument(measure, len(self._ends), time, next(fragment.iter(*_TAGS)))
             self._ends.append(LineEnd(mark, voice, place))
 
     def assign(self) -> None:
-        """Set the number on every end's element. Each line keeps its own where that is free."""
+        """Set the number on every end's element. A line keeps its mark's number if that is free."""
         in_time = sorted(
             self._ends,
             key=lambda end: (end.place.measure, end.place.time, end.mark.edge == "start"),

@@ -1,7 +1,7 @@
 """Converts multi-bar rests from and to `<multiple-rest>`.
 
-A score has one setting that gathers its empty bars. A file's own rests are kept as marks only where
-that setting would gather them differently.
+A score has one setting that gathers its empty bars. A file's multi-bar rests are kept as marks only
+where that setting would gather them differently.
 """
 
 from collections.abc import Iterable
@@ -19,12 +19,12 @@ _COUNTS = "attributes/measure-style/multiple-rest"
 
 
 def long_rest_element(count: int) -> _Element:
-    """Return the child of `<attributes>` that begins a rest of so many bars."""
+    """Return the child of `<attributes>` that begins a rest of `count` bars."""
     return inside("measure-style", new("multiple-rest", count))
 
 
 def with_long_rests(score: Score, root: _Element) -> Score:
-    """Turn multi-bar rests on if the file has any, and drop the marks of those that this gives."""
+    """Turn multi-bar rests on if the file has any, and drop the marks that this makes needless."""
     if not any(whole_number(count.text, 0) > 1 for count in root.iter("multiple-rest")):
         return score
     score = replace(score, appearance=replace(score.appearance, multi_bar_rests=True))
@@ -46,9 +46,11 @@ def with_long_rests(score: Score, root: _Element) -> Score:
 
 
 def drop_false_long_rests(part: _Element, ours: Iterable[_Element]) -> None:
-    """Remove each kept rest that now covers notes, and each of `ours` that meets a kept one.
+    """Remove each multi-bar rest that covers notes, and each of `ours` that overlaps another.
 
-    Other programs hide whatever the bars of a multi-bar rest hold.
+    `ours` has the `<measure-style>`s that the writer made. The others were kept from an imported
+    file, and edits may have made them false. Other programs hide whatever the bars of a multi-bar
+    rest hold.
     """
     if part.find(f"measure/{_COUNTS}") is None:
         return

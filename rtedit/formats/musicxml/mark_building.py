@@ -18,7 +18,9 @@ _SIZES = {0: "8", 1: "8", 2: "15", 3: "22"}
 
 
 def build_fragment(mark: Mark) -> _Element | None:
-    """Return a mark's fragment, or None if it has no element of its own or only its source.
+    """Return a mark's fragment, or None if its fields make no element.
+
+    A fragment is the mark's element inside those that lead to it. The mark's `source` is not used.
 
     >>> from rtedit.formats.musicxml.elements import source_of
     >>> source_of(build_fragment(on_note.Articulation("accent")))

@@ -29,7 +29,8 @@ _OCTAVES = {"8": 1, "15": 2, "22": 3}
 _WRAPPERS = ("notations", *SIGN_FAMILIES)
 _JUMP = XPath("sound[@dacapo or @dalsegno or @tocoda or @fine]")
 _VERSE = re.compile(r"([0-9]{1,2})\D*$")
-# These say which part of its note a kept element belongs to. Any other belongs to the attack.
+# These say where a kept element goes if its note is cut into tied notes: to the last, or to all.
+# A layout hint may lapse. Any other element belongs to the attack.
 _ABOUT_THE_END = ("doit", "falloff")
 _SLIDES = ("glissando", "slide")
 _LAYOUT = ("beam", "tied")
@@ -245,4 +246,5 @@ def _side_by_height(element: _Element) -> Any:
     height = element.get("default-y", "")
     if not re.fullmatch(r"-?[0-9.]+", height):
         return None
+    # The pattern matches -20 and anything lower.
     return "below" if re.match(r"-([2-9][0-9]|[0-9]{3})", height) else "above"

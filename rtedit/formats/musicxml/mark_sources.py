@@ -1,7 +1,8 @@
 """Keeps the fragment that a mark was read from, and writes it back while it is still true.
 
-A fragment has details that rtedit does not use, such as fonts. It is kept as the mark's `source`
-only if it says more than the mark's fields do.
+A fragment is the piece of MusicXML that holds one mark. It may have details that rtedit does not
+use, such as fonts. It is kept as the mark's `source` only if it says more than the mark's fields
+do.
 """
 
 from copy import copy
@@ -58,7 +59,10 @@ def _shared_fragment(mark: Mark) -> _Element | None:
 
 
 def _without_place(mark: Mark) -> Mark:
-    """Return the mark without what only says where it stands, which its source does not decide."""
+    """Return the mark with default `head`, `onset`, `offset` and `number`, where it has them.
+
+    These place or pair the mark, and may change without making its source false.
+    """
     place: dict[str, object] = {}
     if isinstance(mark, NoteMark):
         if mark.head is not None:

@@ -28,7 +28,8 @@ _TYPED_MARK = re.compile(
 def tempo_of(element: _Element) -> Tempo | None:
     """Return the tempo of a `<direction>` or a `<sound>`, or None if it has none.
 
-    The printed mark gives the beat, unless it is 1% or more from the speed that is to be heard.
+    The printed metronome mark wins, unless it is 1% or more from the speed in `<sound>`, which is
+    then given in quarters.
     """
     if next(element.iter("sound", "metronome"), None) is None:
         return None
@@ -65,7 +66,8 @@ def modulation_of(direction: _Element) -> Modulation | None:
         sides = [_length(before), _length(relation.itersiblings("metronome-note"))]
     if len(sides) != 2 or not all(sides):
         return None
-    # Equal sides leave the tempo as it is. With several notes on them they are a mark for swing.
+    # Equal sides count only if they restate a tempo that is heard. With more than two notes they
+    # are a mark for swing.
     is_restated = len(mark.findall("metronome-note")) <= 2 and bool(direction.xpath("sound/@tempo"))
     if sides[0] != sides[1] or is_restated:
         return Modulation(*sides)

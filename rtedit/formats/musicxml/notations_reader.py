@@ -56,7 +56,8 @@ def unknown_element(element: _Element) -> str:
 def read_fragment(text: str) -> NoteMark:
     """Return the mark that a fragment from a note stands for."""
     if (match := _SYLLABLE.fullmatch(text)) and match["text"].isprintable():
-        # A song has hundreds of different ones. Only a font says more than their marks do.
+        # A song has hundreds of different syllables, so plain ones skip the XML parser. The source
+        # is kept only for its font.
         syllabic: Any = match["syllabic"]
         verse, source = int(match["verse"]), text if match["font"] else ""
         return Lyric(match["text"], syllabic, verse, bool(match["extend"]), source=source)

@@ -1,7 +1,8 @@
 """Adds the fragments of marks to a `<note>` that has been made without them.
 
-A note has one `<notations>` for all its signs, and one `<beam>` for each beam. So a fragment is
-often not added as it is, but merged with an element that the note has already.
+A fragment is the piece of MusicXML that holds one mark. A note has one `<notations>` for all its
+signs, and one `<beam>` for each beam. So a fragment is often not added as it is, but merged with an
+element that the note has already.
 """
 
 from collections.abc import Iterable
@@ -26,11 +27,11 @@ _WITHOUT_FRAGMENTS = (
     on_note.CrossStaff,
     on_note.TupletLook,
 )
-"""The note itself says these, so they have nothing to add unless they have a source."""
+"""The `<note>` is made with these marks in it, so they add nothing unless they have a source."""
 
 
 def marks_to_add(marks: Iterable[NoteMark], index: int, heads: int) -> list[NoteMark]:
-    """Return the marks whose fragments go on one of a chord's so many `heads`, in their order.
+    """Return the marks whose fragments go on the note at `index` in a chord of `heads` notes.
 
     A mark for the whole chord goes on its first note, unless every note shows it.
     """
@@ -70,7 +71,7 @@ def merge_fragment(note: _Element, fragment: _Element) -> None:
 
 
 def _merge_notation(note: _Element, fragment: _Element) -> None:
-    """Put the first child of a `<notations>` into the note's own, which it becomes if need be."""
+    """Move the fragment's first child into the note's `<notations>`, which is added if need be."""
     content = fragment[0]
     tag = str(content.tag)
     if tag == "tied" and content.get("type") != "let-ring":

@@ -2,6 +2,9 @@
 
 A score has far fewer different notes than notes, so a `NoteReader` remembers each by its text.
 `part_reader` gives the notes their onsets.
+
+A note's "variant" is its `<chord>`, accidental and beams. Its "stencil" is its text without the
+pitch and the variant, which many notes share. A fragment is the piece of XML that holds one mark.
 """
 
 import re
@@ -156,7 +159,7 @@ class NoteReader:
         return self._known.get(text) or self._read_new(note, text)
 
     def _read_new(self, note: _Element, text: str) -> ParsedNote:
-        """Read a note with a new text, if possible from one that lacks its last marks."""
+        """Read a note not seen before, reusing the same note without its last lyrics or signs."""
         bare, marks = _take_off_marks(note, text)
         if marks:
             like = self._known.get(bare) or self._read_new(note, bare)
@@ -325,7 +328,7 @@ class NoteReader:
     def _reconcile(
         self, given: _Element | None, written: Fraction | None, is_rest: bool
     ) -> _Length:
-        """Let the `written` length win if the `given` duration is a near miss, and else that."""
+        """Choose the `written` length if the `given` duration nearly matches, else the duration."""
         if given is None and written:
             return _Length(written, written)
         counted = number(given, 0) / self.whole
@@ -334,7 +337,9 @@ class NoteReader:
         if written is None or written == counted:
             return _Length(counted, counted)
         divisions, miss = written * self.whole, abs(counted - written) * self.whole
-        # Writers that cannot hold a value round it, and give the last note of a tuplet the rest.
+        # Both are counted in divisions. Programs round a length that is no whole number of them,
+        # and give a tuplet's last note the remainder, so it may miss by one division or by an
+        # eighth of itself. A whole number may miss by one only if it is large.
         if divisions.denominator > 1:
             is_near = miss <= 1 or miss <= divisions / 8
         else:

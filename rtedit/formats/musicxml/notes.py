@@ -3,6 +3,9 @@
 A note is first put together as text, without its marks. Many notes have the same text, and copying
 the element that was parsed from it is far quicker than building one child by child. `note_marks`
 then adds the marks.
+
+A head is one note of a chord, and has a `<note>` to itself. Wherever `own` is a parameter, it is
+the whole chord or rest as it stands on the staff.
 """
 
 from collections.abc import Callable
@@ -53,7 +56,7 @@ _TYPES = {base.as_integer_ratio(): name for base, name in TYPES.items()}
 """Keyed by numerators and denominators, which are quicker to look up than fractions."""
 
 NoteTime = tuple[Fraction, int]
-"""A note's onset in its bar, and its rank there, which is negative for a grace note."""
+"""A note's onset in its bar, and its order there: grace notes count up to -1, then it is 0."""
 
 
 class NoteContext(NamedTuple):
@@ -126,7 +129,7 @@ class NoteWriter:
                 self._append(text, grace, marks, head, (onset, rank), _label_of(grace))
 
     def write_note(self, index: int, duration: int) -> None:
-        """Write the note, chord or rest with this index, which lasts so many divisions."""
+        """Write the note, chord or rest with this index, which lasts `duration` divisions."""
         own, written = self._notes[index], self._written.notes[index]
         modification = self._time_modification(own, self._nestings[index])
         tuplets = self._starts.get(index, "") + self._stops.get(index, "")
@@ -308,7 +311,7 @@ def _label_of(note: StaffNote) -> str | None:
 def _tie_ends(note: StaffNote, index: int) -> list[str]:
     """Return "stop" if a tie ends on a head, and "start" if one begins there."""
     head = note.heads[index]
-    # A tie that lets a note ring has a source, which says so in its own words.
+    # A loose tie with a source is written from that, as `<tied type="let-ring">`.
     loose = [
         mark.edge
         for mark in note.marks

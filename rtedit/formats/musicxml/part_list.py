@@ -99,7 +99,10 @@ def part_ids(layouts: Sequence[PartLayout]) -> list[str]:
 
 
 def rename_instruments(element: _Element, ids: dict[str, str]) -> None:
-    """Give a kept fragment the new ids of its instruments. What names another part's goes."""
+    """Give a kept fragment the new ids of its instruments. Remove elements with other ids.
+
+    `ids` maps old ids to new ones. An id that it lacks names another part's instrument.
+    """
     for naming in list(element.iter(*_NAMING_AN_INSTRUMENT)):
         if (old := naming.get("id")) in ids:
             naming.set("id", ids[old])
@@ -165,7 +168,7 @@ def _part_element(part: Part, name: str) -> tuple[_Element, dict[str, str]]:
 
 
 def _set_name(element: _Element, tag: str, words: str) -> None:
-    """Set a name if it has changed, and then drop the kept form in which the old was printed."""
+    """Set a name if it has changed, and then drop the `-display` element of the old name."""
     if text_of(child := child_of(element, tag)) != words:
         child.text = printable(words)
         for shown in element.findall(f"{tag}-display"):
@@ -236,7 +239,7 @@ def _group(element: _Element, name: str) -> PartGroup:
 
 
 def _group_element(group: PartGroup, number: int) -> _Element:
-    """Return the `<part-group>` that starts a group. Kept barlines between staves stay so."""
+    """Return the `<part-group>` that starts a group. A kept "Mensurstrich" barline stays."""
     element = new("part-group", type="start", number=str(number))
     element.extend(from_source(group.source) if group.source else ())
     for tag, words, usual in (

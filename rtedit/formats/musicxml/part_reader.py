@@ -2,7 +2,8 @@
 
 MusicXML gives no onsets. They follow from the durations of the notes and from `<backup>` and
 `<forward>`. Where a file has rounded its durations, two times are kept: the exact one, and the one
-that the file has counted, by which its moves must be understood.
+that the file has counted, in which its `<backup>`s and `<forward>`s are given. A head is one
+notehead or rest.
 """
 
 from collections import defaultdict
@@ -70,9 +71,9 @@ class PartReader:
         self._reached: list[tuple[Fraction, Fraction]] = []
         """The places in the measure where notes have ended: as counted, and exactly."""
         self._is_rounded = False
-        """Whether the two differ at any of those places."""
+        """Whether the counted and the exact time differ at any of those places."""
         self._voice: str | None = None
-        """That of the last note, until the next `<backup>`."""
+        """The voice of the last note, until the next `<backup>`."""
         self._waiting: list[int] = []
         """The indices of the measure's marks that go with the voice of the next note."""
         self._marks_before = 0
@@ -201,6 +202,7 @@ class PartReader:
             known = {exact: exact for _, exact in self._reached} | dict(self._reached)
             known[_ZERO] = _ZERO
             nearest = min(known, key=lambda time: abs(time - counted))
+            # Near means within four divisions, and at most a 128th note.
             if abs(nearest - counted) <= min(4 / self._notes.whole, _NEGLIGIBLE):
                 self._time = known[nearest]
         if is_later(self._time, measure.extent):
@@ -229,6 +231,7 @@ class PartReader:
         """Add a head at the present time, or at that of its chord's first head, the `root`."""
         heads, index = self._part.heads, len(self._part.measures) - 1
         note, (in_chord, accidentals, beams), sound, written_pitch, marks = parsed
+        # The two are one object for as long as every duration has been exact.
         if self._counted is not self._time and self._is_padding(parsed):
             self._advance(self._counted + note.counted, self._time)
             return
@@ -345,7 +348,11 @@ class PartReader:
 
 
 def _drop_usual_look(bracket: ImportedTuplet, beams: list[str | None]) -> None:
-    """Forget a look that is the usual one, so that it does not outlast the beams that it suits."""
+    """Forget how the file shows a tuplet, as far as rtedit would show it so anyway.
+
+    The bracket then comes and goes as edits change the beams. `beams` says what the primary beam
+    does at each note, with None for an inner tuplet.
+    """
     if look := bracket.look:
         spanned = (
             beams[:1] == ["begin"] and beams[-1] == "end" and not {"end", None} & {*beams[:-1]}

@@ -2,6 +2,9 @@
 
 MusicXML gives no onsets, so the writer keeps its place in the measure, and moves with `<backup>`
 and `<forward>` to wherever the next thing stands.
+
+A fragment is the piece of MusicXML that holds one mark. A gap is a hidden rest that only fills the
+time in which a voice is silent.
 """
 
 import re
@@ -161,7 +164,10 @@ class MeasureWriter:
         return due
 
     def _pad(self, part: _Element, bars: Sequence[Bar], written: int, number: int) -> None:
-        """Add a hidden rest for each of the `bars` after those `written`, which end at `number`."""
+        """Add a measure with a hidden rest for each of the `bars` after the first `written`.
+
+        `number` is the number of the last measure that has been written.
+        """
         for index, bar in enumerate(bars[written:], written):
             self._measure = add(part, "measure", number=str(number + index - written + 1))
             if time_of(bar) != time_of(bars[index - 1]):
@@ -341,6 +347,7 @@ class MeasureWriter:
         details = []
         if offset and fragment.tag in ("direction", "harmony", "sound"):
             details.append(new("offset", decimal(offset * 4 * self._divisions), sound=is_heard))
+        # A direction needs no `<voice>` if it belongs to the first voice of its staff.
         if fragment.tag == "direction" and self._layout.homes.index(staff) != rank:
             details.append(new("voice", self._contexts[rank].voice))
         if len(self._layout.staves) > 1 and fragment.tag in ("direction", "harmony"):
@@ -383,7 +390,7 @@ class MeasureWriter:
         return fragment
 
     def _fragment_on_note(self, rank: int, mark: NoteMark, time: NoteTime) -> _Element | None:
-        """Return the same for a mark on a note, and list it for numbering if it ends a line."""
+        """Return a note mark's fragment, and list an end of a slur or a line for numbering."""
         fragment = self._fragment(mark)
         if fragment is not None and isinstance(mark, NoteSpanner):
             self._lines.add(mark, fragment, rank, self._index, time)
@@ -413,7 +420,7 @@ class MeasureWriter:
 
 
 def _voice_names(score: Score, layout: PartLayout) -> list[str]:
-    """Return the voices' own numbers, or the first free: from 1 on staff 1, from 5 on staff 2."""
+    """Return each voice's number, or a free one: from 1 on staff 1, from 5 on staff 2."""
     names = [printable(score.voices[index].number).strip() for index in layout.voices]
     for rank, staff in enumerate(layout.homes):
         if not names[rank]:
@@ -431,7 +438,7 @@ def _is_one_gap(voice: VoiceBar) -> bool:
 
 
 def _is_alone(bar: PartBar, voice: VoiceBar) -> bool:
-    """Say whether the voice is the first on a staff where no voice has anything but gaps."""
+    """Say whether the voice is first on a staff that has only gaps, and no cross-staff notes."""
     together = [other for other in bar.voices if other and other.staff == voice.staff]
     if together[0] is not voice:
         return False

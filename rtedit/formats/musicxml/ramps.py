@@ -18,7 +18,10 @@ from rtedit.rhythm.marks import Edge
 from rtedit.rhythm.tempo import Tempo
 
 _START = "rtedit-gradual-tempo"
-"""Labels the words. Its text is the quarters a minute that are reached, if not the next tempo's."""
+"""The label of the first element. Its text is the final speed in quarters a minute.
+
+It has no text if the change leads to the next tempo.
+"""
 _DETAIL = "rtedit-gradual-tempo-detail"
 """Labels the steps and the end of the dashes, which follow from the rest."""
 _SPEED = re.compile(r"[1-9][0-9]{0,39}(/[1-9][0-9]{0,39})?")

@@ -54,7 +54,7 @@ def tidy_document(root: _Element) -> None:
 
 
 def forget_coordinates(note: _Element) -> None:
-    """Take off a note and its marks where they stood on the page."""
+    """Remove the page coordinates from a note and from everything in it."""
     if has_coordinates(source_of(note)):  # Looking takes a fifth of the time that stripping does.
         etree.strip_attributes(note, *_PAGE_COORDINATES)
 

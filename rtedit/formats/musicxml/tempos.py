@@ -1,7 +1,7 @@
 """Decides where the score's tempos are written: as their file had them, or else over one part.
 
 A score's tempos are one list. An imported tempo also leaves an `ImportedTempo` mark where it stood,
-which keeps its look. On reading, such marks are dropped where they say nothing new, and on writing,
+which keeps its XML. On reading, such marks are dropped where they say nothing new, and on writing,
 a tempo that has one is not written again.
 """
 
@@ -48,7 +48,10 @@ def tempo_element(tempo: Tempo, *, shown: bool, is_offset: bool = False) -> _Ele
 
 
 def drop_usual_tempo_marks(parts: Sequence[ImportedPart]) -> None:
-    """Drop the marks of tempos that stand once, over the first part, as we would write them."""
+    """Drop each tempo mark on the top staff that is just what the writer would make anyway.
+
+    Nothing is dropped if a part other than the first has a tempo.
+    """
     elsewhere = any(measure.tempos for part in parts[1:] for measure in part.measures)
     for measure in parts[0].measures if parts and not elsewhere else ():
         usual = {source for tempo in measure.tempos for source in _usual_sources(tempo)}
@@ -67,8 +70,9 @@ def drop_usual_tempo_marks(parts: Sequence[ImportedPart]) -> None:
 def with_equation_marks(score: Score) -> Score:
     """Return the score with the marks at each metric modulation made to stand for its tempo.
 
-    The file may have given no speed there, or a rounded one, while a mark knows its tempo by the
-    exact speed. An equation that stands once, as we would write it, needs no mark.
+    The file may have given no speed there, or a rounded one, but a mark is matched to its tempo by
+    the exact speed. An equation's mark is dropped if it is the only one and is just what the writer
+    would make.
     """
     equations = {tempo.onset: tempo for tempo in score.tempos if tempo.equation}
     if not equations:
@@ -117,6 +121,7 @@ def tempos_to_write(score: Score) -> list[Tempo | RampElement]:
     """Return in order the tempos that no mark stands for, and the elements of the gradual ones."""
     clock, end = Clock(score), duration_of(longest_of(score.voices).bars)
     # Other programs have another default tempo than ours, but a file that had none gets none.
+    # An import is recognised by the voice numbers that it keeps.
     is_imported = any(voice.number for voice in score.voices)
     tempos = [
         tempo for tempo in (score.tempos if is_imported else clock.tempos) if tempo.onset < end

@@ -56,7 +56,7 @@ def tuplet_count(element: _Element | None) -> int:
 
 @lru_cache(maxsize=256)
 def written_value(name: str | None, dots: int) -> Fraction | None:
-    """Return the whole notes of a `<type>` with so many dots, or None for an unknown type.
+    """Return the whole notes of a `<type>` with its `dots`, or None for an unknown type.
 
     >>> written_value("eighth", 1)
     Fraction(3, 16)

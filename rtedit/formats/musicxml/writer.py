@@ -115,7 +115,7 @@ def write_compressed(score: Score, warn: Warn) -> bytes:
 
 
 def _sounds_in(score: Score, layout: PartLayout) -> Collection[Sound]:
-    """Return the sounds of a part. Most notes share theirs with others, and those come once."""
+    """Return the sounds of a part. An object that several notes share comes only once."""
     bars = [bar for index in layout.voices for bar in score.voices[index].bars]
     sounds = [grace for bar in bars for grace in bar.closing_graces]
     for leaf in leaves_of([child for bar in bars for child in bar.children]):
