@@ -1,9 +1,10 @@
-"""The model of a score: its values, their times, and the edits that need no search.
+"""The model of a score: its values, their times, and the edits that need no search for a notation.
 
-The tree is the document. Every value here is immutable and hashable, and an edit returns a new
-score that shares what it left alone, so undo, caches and threads need no copies or locks. Times are
-exact fractions of a whole note, and indices count from 0. The package is private: its public
-classes are exported by `rtedit`, `rtedit.marks` and `rtedit.transform`.
+A bar's rhythm is stored only as a tree, from which its notation is worked out. Every value here is
+immutable and hashable, and an edit returns a new score that shares what it left alone, so undo,
+caches and threads need no copies or locks. Times are exact fractions of a whole note, and indices
+count from 0. The package is private: its public classes are exported by `rtedit`, `rtedit.marks`
+and `rtedit.transform`.
 
 The values, which are best read in this order:
 

@@ -36,7 +36,7 @@ class Clef(StrEnum):
 
 
 _MIDDLE_C = 28
-"""Its `Pitch.degree`."""
+"""The `Pitch.degree` of middle C, which counts lines and spaces from C0."""
 MIDDLE_LINES = {
     clef: _MIDDLE_C + steps
     for clef, steps in {
@@ -122,7 +122,7 @@ class Paper(StrEnum):
 PAPER_SIZES = {Paper.A4: (210.0, 297.0), Paper.A3: (297.0, 420.0), Paper.LETTER: (215.9, 279.4)}
 """The short and the long side, in millimetres."""
 STAFF_SIZES = 2, 14
-"""The least and the most, in millimetres, as for `MARGINS`."""
+"""The least and the greatest staff size, in millimetres. `MARGINS` bounds the margin likewise."""
 MARGINS = 5, 50
 
 

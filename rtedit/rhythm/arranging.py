@@ -1,6 +1,7 @@
 """Edits of whole voices and parts, and of what belongs to the whole score.
 
-These add, remove, move and rename voices, staves, parts and brackets, and set a steady tempo.
+These add, remove, move and rename voices, staves, parts and brackets, and set a tempo. A "group"
+here is a `PartGroup`: the parts that one bracket or brace joins.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -41,7 +42,8 @@ def add_voice(score: Score, selection: Selection, voice: Voice | None = None) ->
 def add_instrument(score: Score, selection: Selection, instrument: Instrument) -> Edited:
     """Add a silent part under the selected one, with that one's bars, tempos, keys and repeats.
 
-    It takes the place of the empty rhythm staff that a new score begins with.
+    If the score has only the empty rhythm staff that a new one begins with, the part replaces that
+    staff. A drum part takes no keys.
     """
     is_pitched = Clef.PERCUSSION not in instrument.clefs
     part = Part(
@@ -133,9 +135,9 @@ def insert_music(score: Score, selection: Selection, music: Score) -> Edited:
 def remove_voice(score: Score, selection: Selection) -> Edited:
     """Remove the selected voice.
 
-    If others share its staff, the first of them takes over its bar marks. If it was the staff's
-    first voice, that one also takes its clef, its key and its transposition, and shows its own
-    rests.
+    If others share its staff, the first of them inherits its bar marks. If the removed voice was
+    the staff's first, the heir also takes its clef, key and transposition, and the heir's hidden
+    rests are shown.
     """
     index = selection.voice
     if others := [other for other in staff_voices(score, index) if other != index]:
@@ -212,6 +214,7 @@ def group_with_next(score: Score, selection: Selection, symbol: GroupSymbol = "b
     if below >= len(score.voices):
         raise RteditError("there is no part below to bracket this one with")
     groups = part_of(score, selection.voice).part.groups
+    # If the two parts share the innermost group already, a new group is nested inside it.
     if not groups or groups[-1] in part_of(score, below).part.groups:
         groups += (PartGroup(symbol=symbol, id=_unused_id(score)),)
     for voice in (selection.voice, below):
@@ -240,7 +243,8 @@ def set_tempo(score: Score, selection: Selection, tempo: Tempo | None) -> Edited
     """Put a tempo where the selection begins, or with None take away the one that is there.
 
     It goes to the selected part's own tempos if it has any, or else to the score's. An accelerando
-    or a ritardando that began there goes on from the new speed, and so does the next one.
+    or a ritardando that began there goes on from the new speed. So does a later one that set out
+    from the old speed, as `propagate_speeds` describes.
     """
     voice, onset = selection.voice, selected_times(score, selection)[0]
     tempos = {old_tempo.onset: old_tempo for old_tempo in tempos_of(score, voice)}
@@ -258,6 +262,7 @@ def set_tempo(score: Score, selection: Selection, tempo: Tempo | None) -> Edited
 
 
 def _without_imported_tempo(voice: Voice, time: Fraction) -> Voice:
+    """Remove the `ImportedTempo` marks at a time, which describe the tempo being replaced."""
     marks = timed_marks(voice.bars)
     kept = [
         timed for timed in marks if timed.time != time or not isinstance(timed.mark, ImportedTempo)
@@ -318,7 +323,10 @@ def _with_shared_marks(score: Score, removed: Sequence[Voice]) -> Score:
 
 
 def _silent_staff(score: Score, selection: Selection, *, keys: bool) -> tuple[Bar, ...]:
-    """Return rests in the selected part's bars, with its barlines, and if asked its keys."""
+    """Return silent bars like the selected part's, with its barlines and repeat signs.
+
+    With `keys`, they have its key changes too.
+    """
     kinds = (Barline, Repeat, KeyChange) if keys else (Barline, Repeat)
     model = score.voices[part_of(score, selection.voice).voices[0]]
     return tuple(
@@ -339,7 +347,7 @@ def _groups_around(score: Score, selection: Selection) -> tuple[PartGroup, ...]:
 
 
 def _with_a_part(score: Score, selection: Selection) -> Score:
-    """Give the selected voice a `Part` of its own name, unless it has one."""
+    """Give the selected voice a `Part` that is named after it, unless it has one."""
     voice = score.voices[selection.voice]
     if voice.part:
         return score

@@ -1,7 +1,7 @@
 """Edits that add, remove or resize bars.
 
-Each acts on all the voices that share those barlines, so that they stay in step. With `whole_score`
-false it acts on the selected part alone, which is how polymetre is written.
+Each acts on all the voices that share those barlines, so that their bars stay aligned. With
+`whole_score` false it acts on the selected part alone, which is how polymetre is written.
 """
 
 from collections.abc import Callable, Sequence
@@ -79,7 +79,7 @@ def insert_bars(
 
 
 def remove_bars(score: Score, selection: Selection, *, whole_score: bool = True) -> Edited:
-    """Remove the selected bars. A note that was tied out of them is struck afresh."""
+    """Remove the selected bars. A tie that led out of them becomes a struck note."""
     spans = bars_in_step(score, selection, whole_score=whole_score)
     if any(len(span) == len(score.voices[voice].bars) for voice, span in spans.items()):
         raise RteditError("a voice keeps at least one bar")
@@ -100,8 +100,8 @@ def set_signature(
 ) -> Edited:
     """Give the selected bars a signature, which is printed as `symbol` unless that is None.
 
-    The trees keep their proportions, and so stretch to fill the new bars. Bars that are given open
-    metre keep their lengths, whatever the `signature` is.
+    The trees keep their proportions, and so stretch to fill the new bars. If the `symbol` is
+    `TimeSymbol.OPEN`, for no metre, the bars keep their lengths and the `signature` is ignored.
     """
 
     def stretched(bar: Bar) -> Bar:
@@ -125,9 +125,10 @@ def change_bars(
     *,
     whole_score: bool = True,
 ) -> Edited:
-    """Apply `change` to the selected bars as a voice, and to other voices with their barlines.
+    """Apply `change` to the selected bars, and to those of other voices with the same barlines.
 
-    The change may stretch each bar, and the tempos in it keep their places among the notes.
+    `change` is given a voice that holds only those bars. It may stretch each bar, and a tempo
+    inside one then stays with its note.
     """
     old = {
         voice: score.voices[voice].bars[span.start : span.stop]
@@ -145,8 +146,9 @@ def change_bars(
 
 
 def toggle_pickup(score: Score, selection: Selection) -> Edited:
-    """Cut the first bar down to the selection and what follows it, or fill up a short one."""
+    """Make the first bar a pickup that begins at the selection, or fill up a short first bar."""
     bar, first = score.voices[selection.voice].bars[0], selection.at((0,))
+    # Only an irregular bar has a `length`. `shift` is how much later the music will come.
     if bar.length:
         shift = max(bar.signature.duration - bar.length, Fraction(0))
     elif selection.bar or not selection.path or not selection.path[0]:
@@ -172,6 +174,7 @@ def _filled(bar: Bar, missing: Fraction) -> Bar:
     if not missing:
         return replace(resize_bar(bar, bar.signature), pickup=False)
     first = next(leaves_of(bar.children))
+    # If the bar begins with a hidden or cross-staff rest, the new rest is written likewise.
     hidden = [
         mark for mark in first.marks if isinstance(first, Rest) and mark.anchor == "throughout"
     ]
@@ -179,6 +182,7 @@ def _filled(bar: Bar, missing: Fraction) -> Bar:
         [Rest(missing, marks=tuple(hidden)), *scale_weights(bar.children, bar.duration)]
     )
     marks = (
+        # A clef or a key at the barline stays there. The other marks move with the notes.
         mark if mark.is_structural and not mark.onset else replace(mark, onset=mark.onset + missing)
         for mark in bar.marks
     )

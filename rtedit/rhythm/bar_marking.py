@@ -74,7 +74,8 @@ def mark_here(score: Score, selection: Selection, kind: type[M]) -> M | None:
 def toggle_line(score: Score, selection: Selection, line: BarSpanner) -> Edited:
     """Draw a hairpin or another line under the selected notes. `line` is the mark for its start.
 
-    It replaces one of its kind that covers just those notes, or takes that off if it is the same.
+    A line of the same kind over exactly those notes is replaced, as a crescendo by a diminuendo. If
+    the old line equals the new one, it is only removed.
     """
     start, stop = selected_times(score, selection)
     whole, _ = lines_among(timed_marks(score.voices[selection.voice].bars))
@@ -109,6 +110,7 @@ def set_clef(score: Score, selection: Selection, clef: Clef) -> Edited:
         voices,
         lambda old: isinstance(old.mark, ClefChange) and (is_whole or old.time == time),
     )
+    # At time 0 the clef is a field of the voices, and later it is a mark.
     if time and not is_whole:
         return Edited(_add_marks(score, voices[0], TimedMark(time, ClefChange(clef))), selection)
     for index in voices:
@@ -119,7 +121,8 @@ def set_clef(score: Score, selection: Selection, clef: Clef) -> Edited:
 def set_key(score: Score, selection: Selection, key: int, *, whole_score: bool = True) -> Edited:
     """Change the key, at concert pitch, from the selected bar on. No note changes its pitch.
 
-    A part in another tempo changes at its first barline from that moment on.
+    A part in another tempo changes at its first barline from that moment on. Percussion staves are
+    left alone, and with `whole_score` false so are the other parts.
     """
     change, start = KeyChange(key), selected_times(score, selection.whole_bars)[0]
     for layout in parts_of(score) if whole_score else [part_of(score, selection.voice)]:
@@ -132,6 +135,7 @@ def set_key(score: Score, selection: Selection, key: int, *, whole_score: bool =
             if first.clef == Clef.PERCUSSION or time >= barlines[-1]:
                 continue
             score = _remove_marks(score, voices, partial(_gives_way, [TimedMark(time, change)]))
+            # At time 0 the key is a field of the voices, and later it is a mark.
             if time:
                 score = _add_marks(score, voices[0], TimedMark(time, change))
                 continue
@@ -160,7 +164,8 @@ def toggle_barline(score: Score, selection: Selection, style: BarlineStyle) -> E
 def set_ending(score: Score, selection: Selection, passes: tuple[int, ...]) -> Edited:
     """Make the selected bars the ending for those `passes`, or with no passes remove their ending.
 
-    An ending that includes the first pass is closed with a repeat sign.
+    A pass is one time through the repeated passage, so (1,) makes a first ending. An ending that
+    includes the first pass is closed with a repeat sign.
     """
     first, last = selected_times(score, selection.whole_bars)
 
@@ -209,6 +214,7 @@ def _toggle_in_all_parts(score: Score, selection: Selection, signs: list[TimedMa
 
 
 def _need_one_tempo_to_repeat(score: Score, time: Fraction) -> None:
+    """Raise `RteditError` unless all the voices have had the same speeds up to `time`."""
     advice = "they cannot repeat together, so write the passage out"
     require_one_tempo(score, range(len(score.voices)), time, advice)
 

@@ -90,7 +90,7 @@ class Hairpin(BarSpanner):
 
     - `edge` is "start" or "stop". The two ends may be in different bars.
     - `number`, from 1 to 999, pairs them: a stop ends the latest start with the same number.
-    - `crescendo` is false for a diminuendo. Only that of the start counts.
+    - `crescendo` is false for a diminuendo. It is read from the start, and ignored on the stop.
 
     >>> from rtedit import Bar, Note, Signature
     >>> from rtedit.marks import Hairpin
@@ -205,8 +205,8 @@ class KeyChange(StaffChange):
     `key` is at concert pitch, and counts sharps up to 7, or flats if it is negative. The opening
     key is a field of the `Voice`.
 
-    `written` is private. It is the signature that a transposing instrument reads, where that is not
-    the one that its transposition gives but the enharmonic one.
+    `written` is private. It is the signature that a transposing instrument reads, if that is the
+    enharmonic equivalent of the one that its transposition gives, such as six flats for six sharps.
 
     >>> e_flat_major = rtedit.marks.KeyChange(-3)
     """
@@ -266,9 +266,9 @@ class Barline(_Structural):
 class TupletOverBarline(BarMark):
     """Links the tuplet that ends this bar to the one that begins the next, under one bracket.
 
-    Each bar holds its own fragment as a tuplet with the whole one's ratio. So many `levels` of
-    nested tuplets go on, counted from the outermost. The mark has no effect where the two do not
-    match.
+    Each bar holds its fragment, or share of the notes, as a tuplet with the whole tuplet's ratio.
+    `levels` is the number of nested tuplets that cross the barline, counted from the outermost. The
+    mark has no effect where the fragments on the two sides do not match.
 
     A triplet of quarters whose middle note is cut by the barline:
 
@@ -355,9 +355,9 @@ class Break(_Structural):
     """Forces or forbids a break before its bar, on pages.
 
     - `kind` is "system" or "page" to begin a new one, or "never" to stay with the bar before.
-    - `in_part` makes it hold for its own player's part, and not for the full score.
+    - `in_part` makes it apply when the player's part is printed alone, and not in the full score.
     - `imported` says that it was made for another program's spacing. It is then followed only where
-      it suits rtedit's.
+      it suits rtedit's spacing.
 
     >>> page_turn = rtedit.marks.Break("page", in_part=True)
     """
@@ -373,7 +373,8 @@ class CueLine(_Structural):
 
     It `shows` the bar's "beats", or the "composite" rhythm of all the voices.
 
-    `attacks` is private. In a player's part it holds the onsets in the bar of the whole ensemble.
+    `attacks` is private. When a player's part is printed alone, it holds the onsets of the whole
+    ensemble's notes in this bar.
 
     >>> rtedit.marks.CueLine().shows
     'composite'
@@ -387,8 +388,8 @@ class CueLine(_Structural):
 class ImportedTempo(_Structural):
     """The place and the form in which a file gave one of the score's tempos.
 
-    A tempo that is not `printed` is only heard, as under the word "Allegro". The mark lapses once
-    the score has another tempo at its time.
+    A tempo that is not `printed` is only heard, as under the word "Allegro". The mark is ignored
+    once the score has another tempo at its time.
     """
 
     quarters_per_minute: Fraction
@@ -439,6 +440,7 @@ def is_for_all_players(mark: Mark) -> bool:
     if isinstance(mark, Words):
         is_heading = mark.bold and side_of(mark) == "above"
         is_heading = is_heading or bool(_MOVEMENT.match(mark.text))
+        # These MusicXML attributes attach words to the whole system, and not to one staff.
         is_for_the_system = 'system="only-top"' in mark.source or 'system="also-top"' in mark.source
         return is_heading or is_for_the_system or bool(_ABOUT_TEMPO_OR_FORM.search(mark.text))
     return isinstance(

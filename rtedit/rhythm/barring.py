@@ -2,7 +2,7 @@
 
 An edit that moves notes across barlines takes the bars apart with `flatten_voice`, changes the run,
 and cuts it into bars again with `cut_into_bars`. Groups are lost on the way; `spanning.py` keeps
-them.
+them. The result is "flat" bars, whose notes have the right lengths but are in no groups.
 """
 
 from collections.abc import Sequence
@@ -33,13 +33,15 @@ def silent_bar(signature: Signature) -> Bar:
 def flatten_voice(voice: Voice) -> tuple[list[Leaf], tuple[Sound, ...]]:
     """Return a voice's leaves, weighted by their durations, and the grace notes at its very end.
 
-    Ties are merged into their notes, and rests into each other, unless a mark would move by that.
+    Ties are merged into their notes, and rests into each other, unless that would move a mark or a
+    grace note.
 
     >>> run, _ = flatten_voice(parse("(2/4 (1 1)) (2/4 (1.0 -1))").voices[0])
     >>> [(type(leaf).__name__, str(leaf.weight)) for leaf in run]
     [('Note', '1/4'), ('Note', '1/2'), ('Rest', '1/4')]
     """
     run: list[Leaf] = []
+    # The grace notes that close a bar wait here for the first leaf of the next.
     waiting: tuple[Sound, ...] = ()
     for _, bar in bars_in_time(voice):
         for _, leaf, _, duration in leaves(bar):
@@ -71,6 +73,7 @@ def cut_into_bars(
     most_bars_added = max(MAX_BARS - len(empty_bars), 0)
     if total_weight(run) > duration_of(empty_bars) + most_bars_added * usual.duration:
         raise RteditError(f"these durations fill more bars than the limit of {MAX_BARS}")
+    # No tuplet is left to cross a barline, so the marks that linked tuplets are taken off.
     coming = chain((with_link(empty_bar, 0) for empty_bar in empty_bars), repeat(usual))
     bars: list[Bar] = []
     empty_bar = next(coming)
@@ -96,6 +99,7 @@ def cut_into_bars(
                 empty_bar, current = next(coming), []
                 room = empty_bar.duration
     if current or not bars:
+        # If the run ends with a hidden rest, the rest that fills the bar is hidden too.
         hidden = continuation(run[-1]).marks if run and isinstance(run[-1], Rest) else ()
         bars.append(
             with_new_notes(

@@ -34,6 +34,7 @@ def step_down(score: Score, selection: Selection) -> Selection:
     chord = start_of_note(score, selection)
     if not (heads := _heads(score, chord)):
         return first_child(score, selection)
+    # `rank` counts the chord's notes from the top, while a head is an index into the sound.
     rank = heads.index(selection.head) + 1 if selection.head is not None else 0
     return replace(chord, head=heads[min(rank, len(heads) - 1)])
 
@@ -66,6 +67,8 @@ def remove_from_chord(score: Score, selection: Selection) -> Edited:
                 marks.append(mark)
             elif mark.head > gone:
                 marks.append(replace(mark, head=mark.head - 1))
+            # The mark stood on the removed note. An accent passes to the chord, but a notehead
+            # goes.
             elif not mark.is_for_each_head:
                 marks.append(replace(mark, head=None))
         return replace(leaf, sound=sound, marks=tuple(marks))

@@ -16,7 +16,7 @@ from rtedit.rhythm.tempo import Tempo, from_the_start, resolve_tempos, slope_of
 _WHOLE_NOTE_SECONDS = 240
 """How long a whole note lasts at one quarter a minute."""
 _FINEST = 10**9
-"""Times in a gradual tempo are irrational, and are rounded to so many parts of their unit."""
+"""Times in a gradual tempo are irrational, and are rounded to multiples of 1/`_FINEST`."""
 
 
 def steady_seconds(length: Fraction | int, speed: Fraction) -> Fraction:
@@ -25,16 +25,17 @@ def steady_seconds(length: Fraction | int, speed: Fraction) -> Fraction:
 
 
 def steady_speed(length: Fraction, seconds: Fraction) -> Fraction:
-    """Return the steady speed at which `length` whole notes last so many seconds."""
+    """Return the steady speed at which `length` whole notes take the given `seconds`."""
     return length * _WHOLE_NOTE_SECONDS / seconds
 
 
 class Clock:
     """The map between written time and seconds, under some tempos.
 
-    It is made from the tempos themselves or from a score. Of a score it takes the tempos that one
-    `voice` follows, or with no voice the score's own. `tempos` holds them, and begins at 0.
-    Times are exact until the first gradual tempo, and from there on good to a few nanoseconds.
+    It is made from the tempos themselves or from a score. From a score it takes the tempos that
+    `voice` follows, or `Score.tempos` if that is None. The attribute `tempos` holds them, and its
+    first is always at onset 0. Times are exact until the first gradual tempo, and from there on
+    good to a few nanoseconds.
 
     >>> clock = Clock([Tempo(60), Tempo(120, onset=1)])
     >>> print(clock.seconds(Fraction(3, 2)), clock.time(Fraction(5)))
@@ -77,12 +78,13 @@ class Clock:
         return self._starts[index] + self._seconds_into(index, time - self._onsets[index])
 
     def time(self, seconds: Fraction) -> Fraction:
-        """Return the written time that sounds after so many seconds."""
+        """Return the written time that the music has reached after `seconds`."""
         index = max(bisect_right(self._starts, seconds) - 1, 0)
         onset, speed, slope = self._onsets[index], self._speeds[index], self._slopes[index]
         passed = seconds - self._starts[index]
         if not slope or passed <= 0:
             return onset + passed * speed / _WHOLE_NOTE_SECONDS
+        # This is the inverse of the integral in `_seconds_into`.
         return onset + _rounded(expm1(passed * slope / _WHOLE_NOTE_SECONDS) * speed / slope)
 
     def _seconds_into(self, index: int, length: Fraction) -> Fraction:

@@ -1,4 +1,7 @@
-"""The rhythms of cue lines: a bar's beats, and all the attacks of an ensemble as one line."""
+"""The rhythms of cue lines: a bar's beats, and all the attacks of an ensemble as one line.
+
+A cue line is a small line of rhythm that is printed over a bar, to help a player count.
+"""
 
 from collections.abc import Iterable
 from fractions import Fraction

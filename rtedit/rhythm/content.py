@@ -1,8 +1,9 @@
 """How a note's content reaches new leaves: its sound, its grace notes and its marks.
 
-Every edit that rebuilds a tree comes here, so that none of them can forget a field. A respelling
-moves the content by time, with `content_by_time`. A new rhythm takes it in order, with
-`content_in_order`. Both hand each note to `spread_note`, which places its marks by their anchors.
+Every edit that rebuilds a tree comes here, so that none of them can forget a field. A respelling,
+which writes the same rhythm in another way, keeps the content at its times, with `content_by_time`.
+A new rhythm takes it in order, with `content_in_order`. Both hand each note to `spread_note`, which
+places each mark by its `anchor`: on the first of the tied leaves, on the last, or on all.
 
 A "note" here is a `Note` together with the ties after it, and a "silence" is a run of rests.
 """
@@ -44,7 +45,10 @@ def with_marks(leaf: Leaf, marks: Iterable[NoteMark]) -> Leaf:
 
 
 def as_note(leaf: Leaf, sound: Sound) -> Note:
-    """Return the leaf as a note of this sound, without the marks that suited only what it was."""
+    """Return the leaf as a note of this sound, without the marks that no longer suit it.
+
+    A hidden rest becomes a visible note, for example, and a new pitch loses a forced accidental.
+    """
     if isinstance(leaf, Rest):
         marks = tuple(mark for mark in leaf.marks if not _is_about_a_rest(mark))
     elif isinstance(leaf, Note) and leaf.sound.heads != sound.heads:
@@ -74,7 +78,10 @@ def as_tie(leaf: Leaf) -> Tie:
 
 
 def continuation(leaf: Leaf) -> Leaf:
-    """Return a leaf of weight 1 that prolongs this one, with the marks that hold throughout."""
+    """Return a tie or a rest of weight 1 that prolongs this leaf.
+
+    It has the leaf's stem direction, and the marks that hold throughout a note, such as a notehead.
+    """
     marks = tuple(
         mark for mark in leaf.marks if mark.anchor == "throughout" or isinstance(mark, Stem)
     )
@@ -85,8 +92,8 @@ def spread_note(note: Sequence[Timed], onsets: Sequence[Fraction], *, ends: bool
     """Return the leaves that write one note or silence afresh, one for each of the `onsets`.
 
     `note` holds its present leaves, the first of which begins at the first onset. A leaf that keeps
-    its onset keeps its marks. If the note `ends` here, and is not tied on, then what belongs to its
-    end goes to the new last leaf. The weights are left to the caller.
+    its onset keeps its marks. If the note `ends` here, and is not tied on, then the marks of its
+    end, such as a staccato, go to the new last leaf. The weights are left to the caller.
 
     >>> from rtedit.marks import Articulation
     >>> note = Note(1, marks=[Articulation("accent"), Articulation("staccato")])
@@ -182,9 +189,9 @@ def content_in_order(
 ) -> tuple[Node, ...]:
     """Return the `nodes` with the sounds, grace notes and marks of the `old` notes, taken in turn.
 
-    Notes that are left over in `nodes` take the `spare` sound, or without one keep their own. Old
-    notes that are left over go, but a slur that began or ended on one keeps its ends. With
-    `own_graces`, the new rhythm says where the grace notes are.
+    Notes that are left over in `nodes` take the `spare` sound, or stay as they are if that is None.
+    Old notes that are left over are dropped, but a slur that began or ended on one keeps its ends.
+    With `own_graces`, only the grace notes of `nodes` are kept, and none of the old ones.
 
     >>> old = [Note(1, Sound(label="dha")), Note(1, Sound(label="tin"))]
     >>> new = content_in_order(old, [Note(2), Note(1), Note(1)], Sound(label="na"))
@@ -223,7 +230,8 @@ def content_in_order(
 def with_loose_ends(new: Sequence[Leaf], old: Iterable[Leaf]) -> list[Leaf]:
     """Return the `new` leaves, with the same slurs reaching into and out of them as the `old` had.
 
-    A slur that the new leaves hold only one end of, unlike the old, is taken off.
+    A loose end is the start or the stop of a slur whose other end lies outside the leaves. The old
+    leaves' loose ends are added where they are missing, and all other loose ends are removed.
     """
     wanted, found = loose_ends(old), loose_ends(new)
     if wanted == found:
@@ -291,7 +299,10 @@ def _numbered(run: Iterable[Leaf]) -> list[Timed]:
 
 
 def _stretched(note: list[Leaf], count: int) -> list[Leaf]:
-    """Rewrite one note or silence as `count` leaves. The last takes the marks of any too many."""
+    """Rewrite one note or silence as `count` leaves.
+
+    If it had more leaves than that, the last new leaf takes the marks of those that are dropped.
+    """
     written = spread_note(_numbered(note), [Fraction(index) for index in range(count)], ends=True)
     left_over = [
         mark
@@ -324,7 +335,10 @@ def _closing_marks(note: Sequence[Leaf]) -> Marks:
 
 
 def _is_fixed(before: Leaf, leaf: Leaf, free_to_move: Marks) -> bool:
-    """Return whether a leaf in mid-note has grace notes or marks that need it at its onset."""
+    """Return whether a leaf after a note's first must keep its onset, for its graces or marks.
+
+    `free_to_move` holds the marks that can go to whichever leaf ends the note.
+    """
 
     def throughout(marked: Leaf) -> set[NoteMark]:
         return {mark for mark in marked.marks if mark.anchor == "throughout"}

@@ -74,12 +74,15 @@ def general_drum(key: int) -> Drum:
 
 
 def key_of_name(name: str | None) -> int | None:
-    """Return the key of the drum that `general_drum` calls so, in any letter case, or None."""
+    """Return the MIDI key of the General MIDI drum with this name, in any letter case, or None."""
     return _keys_by_name().get((name or "").lower())
 
 
 def drum_key(drum: Drum) -> int | None:
-    """Return the drum's own key, or else that of its name or of its look in a kit, or None."""
+    """Return the drum's MIDI key, or None if it has none and none can be guessed.
+
+    The guess goes by its name, or else by its position on the staff and its notehead.
+    """
     if drum.key is not None:
         return drum.key
     alike = (

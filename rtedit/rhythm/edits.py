@@ -62,7 +62,8 @@ from rtedit.rhythm.tree import (
 def subdivide(score: Score, selection: Selection, parts: int) -> Edited:
     """Divide each selected node or bar into equal parts, in place of what it held.
 
-    A rest gives rests, but a whole bar's rest gives notes, since that is how a bar is begun.
+    A rest is divided into rests. A selected bar that holds only one rest is divided into notes,
+    since that is how the user begins to fill an empty bar.
 
     >>> edited = subdivide(parse("(2/4 (1 1))"), Selection(path=(1,)), 3)
     >>> tree_text(edited.score.voices[0].bars[0])
@@ -85,7 +86,7 @@ def subdivide(score: Score, selection: Selection, parts: int) -> Edited:
 
 
 def merge(score: Score, selection: Selection) -> Edited:
-    """Merge the selected nodes, or each selected bar, into one leaf like their first."""
+    """Merge the selected nodes, or each selected bar, into one leaf of the first leaf's kind."""
     nodes = selected_nodes(score, selection)
     if selection.path and len(nodes) == 1 and not isinstance(nodes[0], Group):
         raise RteditError("select a group, or several neighbours, to merge")
@@ -147,7 +148,7 @@ def move_edge(score: Score, selection: Selection, amount: Weight) -> Edited:
 def nudge_edge(score: Score, selection: Selection, direction: int) -> Edited:
     """Move the edge after the selection to the left (-1) or the right (+1), by a weight of one.
 
-    A node that is too small to give up so much gives up half of its weight.
+    A node that must shrink, and has a weight of one or less, gives up half of its weight instead.
     """
     *parent, first = selection.address
     last = first + selection.count - 1
@@ -159,7 +160,8 @@ def nudge_edge(score: Score, selection: Selection, direction: int) -> Edited:
 def divide_as(score: Score, selection: Selection, cell: Sequence[Node]) -> Edited:
     """Replace the selection by one group with the rhythm of the `cell`.
 
-    The new notes take the old sounds and marks in order, and any more repeat the last sound.
+    A cell is a ready-made rhythm, given as nodes. Its notes take the old sounds and marks in order,
+    and those that are left over repeat the last sound.
     """
     first = _sound_at(score, selection) or likely_sound(score, selection)
 
@@ -174,7 +176,8 @@ def divide_as(score: Score, selection: Selection, cell: Sequence[Node]) -> Edite
 def divide_in_ratio(score: Score, selection: Selection, actual: int, normal: int) -> Edited:
     """Write a tuplet of `actual` equal notes in the time of `normal` nodes like the selected one.
 
-    If several nodes are selected, or no run of siblings lasts just so long, it fills the selection.
+    With one eighth selected, 3:2 replaces that eighth and the next. If several nodes are selected,
+    or the following siblings do not add up to exactly that time, the tuplet fills the selection.
     """
     if selection.path and selection.count == 1:
         bar = selected_bar(score, selection)

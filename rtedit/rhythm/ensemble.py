@@ -1,6 +1,7 @@
 """How a score's flat list of voices falls into parts and staves.
 
-A score does not store this. Each voice names its part and its staff, and `parts_of` gathers them.
+A score does not store this. Each voice names its part and its staff, and `parts_of` gathers them. A
+voice's "home" is that staff, which single notes may leave by a `CrossStaff` mark.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,8 +17,8 @@ from rtedit.rhythm.score import Bar, Score, Voice, bar_numbers
 class PartLayout:
     """The voices of one part, as they are arranged on its staves.
 
-    `staves` holds, from the top, the indices in the score of each staff's voices. `name` is that of
-    the first voice, or else of the `part`, which is a blank one for a voice that has none.
+    `staves` holds, from the top, the indices in the score of each staff's voices. `name` is the
+    first voice's name, or else the part's. `part` is a blank `Part` if the voice belongs to none.
     """
 
     part: Part
@@ -82,14 +83,14 @@ def group_spans(parts: Sequence[PartLayout]) -> list[tuple[PartGroup, int, int]]
 
 
 def printed_number(score: Score, voice: int, bar: int) -> str:
-    """Return a bar's number on the page, which the first voice of its part keeps for them all."""
+    """Return a bar's number on the page, as the first voice of its part counts it."""
     leader = score.voices[part_of(score, voice).voices[0]]
     bars = leader.bars if bar < len(leader.bars) else score.voices[voice].bars
     return bar_numbers(bars[: bar + 1])[-1]
 
 
 def printed_place(score: Score, voice: int, bar: int) -> str:
-    """Name a bar as the window does, where the reader has the page's numbers in sight."""
+    """Name a bar by its printed number, as in "bar 12 of Flute", for messages in the window."""
     place = f"bar {printed_number(score, voice, bar)}"
     return f"{place} of {voice_titles(score)[voice]}" if len(score.voices) > 1 else place
 
@@ -110,7 +111,10 @@ def voice_titles(score: Score) -> list[str]:
 
 
 def _runs(voices: Sequence[Voice]) -> Iterator[list[int]]:
-    """Yield runs of neighbours with one part. A copy of an imported voice begins a new run."""
+    """Yield the indices of each run of neighbouring voices that name the same part.
+
+    An imported voice whose `number` is in the run already must be a copy, and begins a new run.
+    """
     run = [0]
     for index, voice in enumerate(voices[1:], 1):
         is_copy = voice.number and any(voices[other].number == voice.number for other in run)

@@ -1,7 +1,8 @@
 """Takes a selection out as a voice of its own, and fits music into the place of a selection.
 
-Copying, pasting, dragging and the transformations of a selection are built on this. It sees to what
-crosses the selection's edges: ties, slurs, lines, and tuplets over barlines.
+Copying, pasting, dragging and the transformations of a selection are built on this. It takes care
+of what crosses the selection's edges: ties, slurs, lines such as hairpins, and tuplets over
+barlines. A "link" is the `TupletOverBarline` mark that joins the two halves of such a tuplet.
 """
 
 from collections.abc import Callable, Sequence
@@ -55,8 +56,8 @@ from rtedit.rhythm.tree import (
 def excerpt(score: Score, selection: Selection, *, keep_tie: bool = False) -> Voice:
     """Return the selection as a voice, with the clef and the key that hold there.
 
-    Selected nodes become one bar of their own length. A tie at the start is struck afresh, unless
-    `keep_tie` is given.
+    Selected nodes become one bar that lasts as long as they do. A tie at the start becomes a struck
+    note, unless `keep_tie` is true.
 
     >>> (bar,) = excerpt(parse("(4/4 (1 1.0 1 1))"), Selection(path=(1,), count=2)).bars
     >>> print(bar.duration, *(type(leaf).__name__ for leaf in bar.children))
@@ -89,8 +90,8 @@ def transform_selection(
 ) -> Edited:
     """Replace the selection by what `change` makes of it as a voice.
 
-    Selected nodes keep their total length, but whole bars may change theirs. Ties at the edges are
-    struck afresh, unless `keep_ties` is given.
+    Selected nodes keep their total length, but whole bars may change theirs. Ties into and out of
+    the selection become struck notes, unless `keep_ties` is true.
     """
     music = excerpt(score, selection, keep_tie=keep_ties)
     changed = change(music)
@@ -129,7 +130,10 @@ def stretch_over(score: Score, selection: Selection, music: Voice) -> Edited:
 
 
 def bars_in_place_of(old: Sequence[Bar], new: Sequence[Bar]) -> tuple[Bar, ...]:
-    """Return copied bars with the clefs, repeats and slurs that belong to the place of `old`."""
+    """Return the `new` bars, fitted to stand where the `old` ones did.
+
+    They take the old bars' clefs, repeats and the like, and the ends of slurs that reach outside.
+    """
     bars = _joined_to(new, list(leaves_of(bar.tree for bar in old)))
     kept = timed_marks(old)
     if [bar.duration for bar in old] != [bar.duration for bar in bars]:
@@ -147,6 +151,7 @@ def move(score: Score, source: Selection, target: Selection, *, copy: bool) -> E
     music = excerpt(score, source).bars[0]
     if not copy and not target.covers(source.voice, source.address):
         rest = with_loose_ends([Rest(1)], selected_leaves(score, source))
+        # Of its bar marks, the source keeps only the ends of lines that reach outside it.
         score = _with_marks_of(score, source, music, lambda old, _: lines_among(old)[1])
         score = fill(score, source, rest).score
     return _fill_with_bar(score, target, music)
@@ -206,7 +211,10 @@ def _with_marks_of(
     music: Bar,
     choose: Callable[[list[TimedMark], list[TimedMark]], list[TimedMark]],
 ) -> Score:
-    """Give a place in one bar the marks that `choose` takes from its own and those of `music`."""
+    """Replace the bar marks during a selection in one bar by those that `choose` returns.
+
+    `choose` is given the present marks, and those of `music` stretched over the selection.
+    """
     bar = selected_bar(score, place)
     start, end = time_span(bar, place.path, place.count)
     old = marks_between([bar], start, end)

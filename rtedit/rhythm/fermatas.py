@@ -61,7 +61,7 @@ def clock_with_fermatas(score: Score, voice: int = 0) -> Clock:
 
 
 def tempos_cut_at(clock: Clock, times: list[Fraction]) -> list[Tempo]:
-    """Return a tempo for each of the times, which together sound as the clock's do from there on.
+    """Return the clock's tempos from the first of the `times` on, cut so that one begins at each.
 
     The times are in order, and include each later onset of the clock's tempos. No tempo that is
     returned depends on its neighbours, so each can be changed alone.
@@ -82,6 +82,6 @@ def tempos_cut_at(clock: Clock, times: list[Fraction]) -> list[Tempo]:
 
 
 def at_speed(tempo: Tempo, factor: Fraction) -> Tempo:
-    """Return one of the tempos of `tempos_cut_at`, so many times as fast from start to end."""
+    """Return one of the tempos of `tempos_cut_at`, `factor` times as fast from start to end."""
     reaches = tempo.reaches * factor if tempo.reaches else None
     return replace(tempo, per_minute=tempo.per_minute * factor, reaches=reaches)

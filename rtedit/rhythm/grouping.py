@@ -4,8 +4,10 @@ A bar may state its grouping. If it does not, its tree is read as `GroupingEvide
 grouping is the one that fits that best. Everything that needs a bar's beats asks `grouping_of` or
 `beats_of`.
 
-Times here are in the signature's units from the barline. They only rank the groupings and never
-reach the score, so they are floats.
+A unit is the note that the signature's denominator names. A "group" here is one of the twos and
+threes, while a `Group` is a node of the tree, and a "span" is the time that a node takes. Times are
+in units from the barline. They only rank the groupings and never reach the score, so they are
+floats.
 """
 
 from collections.abc import Iterable, Sequence
@@ -25,7 +27,7 @@ from rtedit.rhythm.signature import (
 from rtedit.rhythm.tree import Group, Node, Tie, proportions
 
 _MOST_RANKED = 20
-"""So many of the best groupings are kept."""
+"""The number of best groupings that a ranking keeps."""
 _GROUP_SIZES = (2, 3)
 _GROUP_MISFIT = 2
 """What a `Group` costs that crosses the edge of a group of units, where a note costs 1."""
@@ -55,11 +57,12 @@ class GroupingEvidence(NamedTuple):
 class Fit(NamedTuple):
     """How badly a `grouping` suits some evidence. Fits sort from the best, by these fields in turn:
 
-    - `misfit` is 0 if each span is within one group or covers whole groups, and each tie begins
-      one.
-    - `late_long_spans` counts the long spans that begin in the middle of a group, where a short
-      note is more natural.
-    - `unusual_edges` counts the groups that end where none of the usual grouping does.
+    - `misfit` is 0 if each span is within one group or covers whole groups, and each tie is at the
+      start of a group.
+    - `late_long_spans` counts the spans longer than a unit that begin in the middle of a group,
+      where a short note is more natural.
+    - `unusual_edges` counts the groups that end where no group of the signature's `usual_grouping`
+      ends.
     """
 
     misfit: float
@@ -79,7 +82,7 @@ def has_choice_of_groupings(bar: Bar) -> bool:
 
 
 def grouping_of(bar: Bar) -> Grouping:
-    """Return the bar's own grouping, or else the one that its tree suggests.
+    """Return the grouping that the bar states, or else the one that its tree suggests.
 
     >>> long_first, even = parse("(7/8 (3 2 2)) (7/8 (1 1 1 1 1 1 1))").voices[0].bars
     >>> grouping_of(long_first), grouping_of(even)
@@ -103,7 +106,11 @@ def _suggested_by_tree(bar: Bar) -> Grouping:
 
 
 def likeliest_grouping(signature: Signature, evidence: GroupingEvidence) -> Grouping:
-    """Return the best fit. A compound metre keeps its dotted beats unless a span hides one."""
+    """Return the grouping that fits the evidence best.
+
+    A compound metre such as 6/8 keeps its dotted beats, whatever the ties say, if every span fits
+    them.
+    """
     usual = usual_grouping(signature)
     if is_compound(signature) and not misfit(usual, GroupingEvidence(evidence.spans)):
         return usual
@@ -147,6 +154,7 @@ def ranked_groupings(signature: Signature, evidence: GroupingEvidence) -> list[F
     """
     count, usual = signature.numerator, usual_grouping(signature)
     usual_edges = set(accumulate(usual))
+    # For each number of units from the barline, these are the best ways to group that many.
     best_up_to: dict[int, list[Fit]] = {0: [Fit(0, 0, 0, ())]}
     for end in range(1, count + 1):
         fits = []
@@ -180,16 +188,17 @@ def _is_hemiola(grouping: Grouping, count: int) -> bool:
     """Return whether a grouping of a compound metre of `count` units is a hemiola.
 
     It must have twos. With an even count they must come three at a time, in place of two dotted
-    beats.
+    beats: in 12/8, 2+2+2+3+3 is a hemiola and 2+3+2+3+2 is not.
     """
     name = "".join(map(str, grouping))
     return "2" in name and (count % 2 == 1 or "2" not in name.replace("222", ""))
 
 
 def best_fitting_groupings(bar: Bar, *, by_its_notes: bool = True) -> frozenset[Grouping]:
-    """Return the groupings that the bar speaks for. There are none if it suits them all.
+    """Return the groupings that fit the bar best, or none if the bar favours none over another.
 
-    Unless `by_its_notes`, only its spelling counts: its groups and its ties.
+    With `by_its_notes` false, only the bar's `Group`s and ties count, and not the lengths of its
+    notes. A compound bar that fits its dotted beats gives none, unless it states its grouping.
     """
     if is_open(bar):
         return frozenset()

@@ -33,14 +33,14 @@ _LEVELS = {
     "ffffff": 127,
 }
 _SFORZANDO = re.compile(r"[sr]f+z?|f+z|(?:s?f+z?)(p+|mp)")
-"""Matches "sfz", "fp" and the like. Its group is the level that follows the accent, if one does."""
+"""Matches "sfz", "fp" and the like. Group 1 is the level after the accent: the "p" of "fp"."""
 _SFORZANDO_BOOST = 30
 _ACCENTS = {"accent": 18, "strong-accent": 26, "soft-accent": 8, "stress": 8, "unstress": -10}
 """What each articulation adds to a note's velocity."""
 _ONE_LEVEL = 16
 """How far a hairpin that leads to no dynamic changes the velocity: as far as from mf to f."""
 _LONGEST_WAIT = Fraction(1, 2)
-"""A hairpin leads to the next dynamic if that comes within so many whole notes of its end."""
+"""A hairpin leads to the next dynamic if that comes within this many whole notes of its end."""
 
 
 def is_momentary(dynamic: str) -> bool:
@@ -66,7 +66,7 @@ class Loudness:
 
     It is made from the part's dynamics and the ends of its hairpins, each with its time and in the
     order of time. A hairpin leads to the dynamic that follows it, or else changes the level by one
-    step.
+    step, as from mf to f.
 
     >>> loudness = Loudness([(Fraction(0), Dynamic("p")), (Fraction(1), Dynamic("f"))], [])
     >>> loudness.velocity(Fraction(0), []), loudness.velocity(Fraction(1), [Articulation("accent")])

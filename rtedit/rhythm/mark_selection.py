@@ -44,7 +44,11 @@ class MarkPlace(NamedTuple):
 
 
 class _TimedPlace(NamedTuple):
-    """A mark with its `time` in its bar. `rank` is 0, or counts back for the grace notes there."""
+    """A mark with its `time` in its bar.
+
+    `rank` orders the marks at one time. It is -1 on the last grace note before a leaf, -2 on the
+    one before that and so on, and 0 for every other mark.
+    """
 
     time: Fraction
     rank: int
@@ -58,7 +62,10 @@ class _TimedPlace(NamedTuple):
 
 
 def marks_at(score: Score, selection: Selection) -> list[MarkPlace]:
-    """Return the marks on the selected notes of the first selected bar, and those beside them."""
+    """Return the visible marks of the selection, in its first bar only.
+
+    They are the marks on the selected notes, and the bar marks of their staff during those notes.
+    """
     start, end = time_span(selected_bar(score, selection), selection.path, selection.count)
     found = []
     for voice in staff_voices(score, selection.voice):
@@ -74,7 +81,7 @@ def marks_at(score: Score, selection: Selection) -> list[MarkPlace]:
 
 
 def locate_mark(score: Score, near: MarkPlace) -> MarkPlace | None:
-    """Return where a mark really is that is drawn at `near`, or None if it is not to be found.
+    """Return where the score stores the mark that is drawn at `near`, or None if it is not found.
 
     The two may differ, since the first voice of a staff draws the clefs and barlines of all, and a
     clef is drawn before its barline.
@@ -121,7 +128,7 @@ def delete_mark(score: Score, selection: Selection, place: MarkPlace) -> Edited:
 
 
 def _places(score: Score, voice: int, span: range) -> Iterator[_TimedPlace]:
-    """Yield every mark in those bars of a voice: in each bar the notes' marks, then its own."""
+    """Yield every mark in those bars of a voice: in each bar the note marks, then the bar marks."""
     for index, bar in enumerate(score.voices[voice].bars[span.start : span.stop], span.start):
         for path, leaf, onset, _ in leaves(bar):
             in_turn = (*map(on_note.grace_marks, leaf.graces), leaf.marks)
@@ -137,7 +144,7 @@ def _places(score: Score, voice: int, span: range) -> Iterator[_TimedPlace]:
 
 
 def _other_end(score: Score, place: MarkPlace) -> list[MarkPlace]:
-    """Return a list of the other end of a slur, a line or an ending, or an empty one."""
+    """Return the other end of a slur, a line or an ending in a list, or else an empty list."""
     if not isinstance(place.mark, on_note.NoteSpanner | in_bar.BarSpanner | in_bar.Ending):
         return []
     ends = [
@@ -185,7 +192,7 @@ def _without_part_details(mark: BarMark) -> BarMark:
 
 
 def _without(bar: Bar, mark: Mark, path: Path | None) -> Bar:
-    """Return the bar without one mark: its own if `path` is None, or else one at that leaf."""
+    """Return the bar without one mark: a bar mark if `path` is None, or else one at that leaf."""
     if path is None:
         return replace(bar, marks=tuple(other for other in bar.marks if other != mark))
 

@@ -61,14 +61,14 @@ def with_timed_marks(bars: Sequence[Bar], marks: Iterable[TimedMark]) -> tuple[B
 
 
 def shift_marks(marks: Iterable[TimedMark], by: Fraction) -> list[TimedMark]:
-    """Return the marks so many whole notes later, or earlier if that is negative."""
+    """Return the marks moved later `by` some whole notes, or earlier if that is negative."""
     return [timed._replace(time=timed.time + by) for timed in marks]
 
 
 def lines_among(
     marks: Iterable[TimedMark],
 ) -> tuple[list[tuple[TimedMark, TimedMark]], list[TimedMark]]:
-    """Return the start and stop of each line that has both here, and the ends with no partner."""
+    """Pair up the ends of hairpins and other lines. Return the pairs, and the unpaired ends."""
     lines, whole, loose = OpenLines[TimedMark](), [], []
     ends = [LineEnd(timed.mark, 0, timed) for timed in marks if isinstance(timed.mark, BarSpanner)]
     for end in sorted(ends, key=lambda end: (end.place.time, end.mark.edge == "start")):
@@ -80,7 +80,10 @@ def lines_among(
 
 
 def goes_with_notes(mark: BarMark) -> bool:
-    """Return whether a mark is copied and moved with the notes. A tuplet's link is made afresh."""
+    """Return whether a mark is copied and moved with the notes, as a dynamic is and a clef is not.
+
+    A `TupletOverBarline` is not, since the edit makes it afresh.
+    """
     return not (mark.is_structural or isinstance(mark, TupletOverBarline))
 
 

@@ -20,7 +20,8 @@ Anchor = Literal["attack", "end", "throughout", "layout"]
 """The part of a note that a mark belongs to, which decides where it goes when the note is cut up.
 
 An accent belongs to the attack, a fermata to the end, and a notehead to the note throughout. A
-layout hint, such as the direction of a stem, may lapse with the written note that it was meant for.
+layout hint, such as the direction of a stem, may be dropped when its note is written in another
+way.
 """
 
 
@@ -78,7 +79,7 @@ class NoteMark(Mark):
         """The part of its note that the mark belongs to, should the note become several tied ones.
 
         An "attack" mark stays on the first of them, an "end" mark goes to the last, and a
-        "throughout" mark goes to all. A "layout" mark may lapse.
+        "throughout" mark goes to all. A "layout" mark, such as a stem's direction, may be dropped.
 
         >>> rtedit.marks.Articulation("accent").anchor, rtedit.marks.Fermata().anchor
         ('attack', 'end')
@@ -103,7 +104,7 @@ class NoteMark(Mark):
 class BarMark(Mark):
     """The base class of the marks that stand in a `Bar`, on the staff of its voice.
 
-    Such a mark stays at its time, however the notes are spelled. All kinds take two keywords:
+    Such a mark stays at its time, however the rhythm is written. All kinds take two keywords:
 
     - `onset` is its time in whole notes after the barline, from 0 to the bar's duration.
     - `placement` is "above" or "below" the staff, or None for the usual side.
@@ -135,7 +136,7 @@ class BarMark(Mark):
         return False
 
     def time_in(self, duration: Fraction) -> Fraction:
-        """Return when the mark takes effect, in whole notes after the barline of a bar so long.
+        """Return when the mark takes effect, in whole notes from the start of a bar of `duration`.
 
         That is its `onset`, unless an imported file has shifted it.
 
@@ -194,7 +195,7 @@ def _allowed_values(kind: Any) -> dict[str, tuple[object, ...] | range]:
 
 @lru_cache(maxsize=256)
 def _text_fields(kind: Any) -> tuple[str, ...]:
-    """Return the names of the fields of a kind of mark that hold any text."""
+    """Return the names of the fields of a kind of mark whose type is plain `str`."""
     return tuple(name for name, hint in get_type_hints(kind).items() if hint is str)
 
 

@@ -34,8 +34,9 @@ def meet(score: Score, fixed: Selection, moving: Selection) -> Meeting:
     """Change the tempo that leads up to the `moving` note, so that it sounds with the `fixed` one.
 
     Of a gradual tempo, the speed at its end is changed. The result is exact where the tempos are
-    steady, and else good to a microsecond. An equation that is solved becomes a number. Raise
-    `RteditError` if the two notes follow the same tempos, or if no speed brings them together.
+    steady, and else good to a microsecond. If the changed tempo was a metric modulation, it becomes
+    a plain metronome mark. Raise `RteditError` if the two notes follow the same tempos, or if no
+    speed brings them together.
 
     >>> (voice,) = parse("(4/4 (1 1 1 1))").voices
     >>> canon = Score([voice, replace(voice, tempos=[Tempo(Fraction(60))])])
@@ -69,6 +70,7 @@ def meet(score: Score, fixed: Selection, moving: Selection) -> Meeting:
             f"{FASTEST} bring the second only between {float(earliest):.2f} s and "
             f"{float(latest):.2f} s; choose other notes, or change an earlier tempo"
         )
+    # A gradual tempo before this one may take its goal from it, and then changes with it.
     is_led_into = index > 0 and tempos[index - 1].gradual and not tempos[index - 1].reaches
     if _is_a_ramp(tempos, index) or is_led_into:
         speed = _solved(seconds_at, wanted)
@@ -83,7 +85,10 @@ def _is_a_ramp(tempos: tuple[Tempo, ...], index: int) -> bool:
 
 
 def _with_speed(tempos: tuple[Tempo, ...], index: int, quarters: Fraction) -> list[Tempo]:
-    """Return the tempos with one of them at this speed, or if it is gradual arriving at it."""
+    """Return the tempos with the one at `index` set to `quarters` a minute.
+
+    If that one is gradual, its goal is set instead: its `reaches`, or else the next tempo's speed.
+    """
     changed = list(tempos)
     if _is_a_ramp(tempos, index):
         if tempos[index].reaches or tempos[index + 1].equation:

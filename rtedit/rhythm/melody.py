@@ -63,7 +63,7 @@ def suitable_clef(sounds: Sequence[Sound]) -> Clef:
 
 
 def give_pitches(score: Score, selection: Selection, chords: Sequence[Sound]) -> Edited:
-    """Give the notes from the start of the selection on the pitches of these chords, one each.
+    """Give one chord's pitches to each note in turn, beginning where the selection does.
 
     Raise `RteditError` if there are more chords than notes.
     """

@@ -1,4 +1,7 @@
-"""Where a metronome clicks: on the beats of each bar, or in open metre on those of the tempo."""
+"""Where a metronome clicks: on the beats of each bar, or in open metre on those of the tempo.
+
+A bar in open metre has a length but no beats, so the beat of the metronome mark is clicked.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
@@ -17,7 +20,7 @@ from rtedit.rhythm.timing import bars_in_time
 _SHORTEST_OPEN_BEAT = Fraction(1, 32)
 """In open metre the clicks are no closer than this, whatever beat the tempo names."""
 _OPEN_COUNT_IN = 4
-"""So many beats are counted before a bar in open metre, which may be of any length."""
+"""The number of beats counted in before a bar in open metre, which may be of any length."""
 
 
 class Click(NamedTuple):
@@ -81,6 +84,7 @@ def _beats(bar: Bar) -> list[Fraction]:
     """Return the onsets of the beats that are clicked in a full bar of this one's metre."""
     signature, counts = bar.signature, beats_of(bar)
     # A bar of one beat, such as 3/8, is counted in its units. A fraction of a beat has none.
+    # Only a fractional or an aggregate signature has `terms`.
     if len(counts) == 1 and not signature.terms:
         counts = (1,) * signature.numerator
     return [Fraction(count, signature.denominator) for count in accumulate(counts[:-1], initial=0)]

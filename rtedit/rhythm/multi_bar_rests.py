@@ -48,6 +48,7 @@ def multi_bar_rests(score: Score) -> dict[int, int]:
             continue
         marks = [mark for bar in bars for mark in printed_marks(bar)]
         is_alike = first is not None and _have_same_metres(score, first, index)
+        # These bars have marks only on their barlines: at onset 0, or else on the closing one.
         opens_with_a_sign = index in new_tempos or any(not mark.onset for mark in marks)
         if first is None or not is_alike or opens_with_a_sign:
             first = index
@@ -58,7 +59,7 @@ def multi_bar_rests(score: Score) -> dict[int, int]:
 
 
 def is_silent(bar: Bar) -> bool:
-    """Return whether the bar has nothing but rests, with no grace note and no fermata on them."""
+    """Return whether the bar has only rests, with no grace notes or signs such as fermatas."""
     return not bar.closing_graces and all(
         isinstance(leaf, Rest)
         and not leaf.graces
@@ -79,7 +80,7 @@ def printed_marks(bar: Bar) -> Sequence[BarMark]:
 
 
 def _can_be_gathered(bar: Bar) -> bool:
-    """Return whether a bar is full and silent, and has marks only on its barlines."""
+    """Return whether a bar is full, in a metre and silent, with marks only on its barlines."""
     marks = printed_marks(bar)
     on_barlines = all(mark.time_in(bar.duration) in (0, bar.duration) for mark in marks)
     has_cue = any(isinstance(mark, in_bar.CueLine) for mark in marks)

@@ -109,7 +109,7 @@ def cross_staff(score: Score, selection: Selection, step: int) -> Edited:
 
 
 def tie_shared_pitches(score: Score, selection: Selection) -> Edited:
-    """Tie those notes of the first selected chord that the one before it has too, or untie them."""
+    """Tie the pitches that the first selected chord shares with the chord before, or untie them."""
     place, leaf = next(_leaves_from(score, selection))
     before = sound_before(score, selection)
     held = [tie_key(head) for head in before.heads] if before else []
@@ -125,11 +125,12 @@ def tie_shared_pitches(score: Score, selection: Selection) -> Edited:
 def toggle_slur(score: Score, selection: Selection) -> Edited:
     """Slur the selected notes of one voice, or one note to the next.
 
-    If just those notes have a slur already, it is taken off.
+    If a slur already joins exactly the first and the last of them, it is taken off.
     """
     notes: list[tuple[Selection, Leaf]] = []
     for place, leaf in _leaves_from(score, selection):
         is_past = not selection.covers(place.voice, place.address)
+        # If only one note is selected, the loop goes on to find the next.
         if is_past and len(notes) != 1:
             break
         if not isinstance(leaf, Rest):
@@ -195,6 +196,7 @@ def _syllables(words: str, verse: int, *, goes_on: bool) -> list[Lyric | None]:
         if token == "_":
             found.append(None)
         elif token != "-":
+            # These are the hyphens and underscores between this syllable and the next.
             joints = list(takewhile(lambda following: following in "-_", tokens[index + 1 :]))
             is_hyphenated = "-" in joints
             syllabic: Literal["single", "begin", "middle", "end"] = (

@@ -109,7 +109,7 @@ class Fermata(NoteMark):
 
 @dataclass(frozen=True, slots=True)
 class Tremolo(NoteMark):
-    """A tremolo, with so many `strokes` through the stem, from 0 to 8.
+    """A tremolo, with from 0 to 8 `strokes` through the stem.
 
     With an `edge` of None, the note is repeated. With "start" on one note and "stop" on the next,
     the two alternate. They must be equally long, and each is written as long as both together.
@@ -326,7 +326,7 @@ class Notehead(_Throughout):
 class CrossStaff(_Throughout):
     """Writes a note on another staff of its part.
 
-    That is so many `staves` below its voice's own, or above it if the number is negative.
+    `staves` counts down from the voice's staff, so 1 is the staff below and -1 the one above.
 
     >>> in_the_left_hand = rtedit.Note(1, marks=[rtedit.marks.CrossStaff(1)])
     """
@@ -350,7 +350,7 @@ class Hidden(_Throughout):
 
 @dataclass(frozen=True, slots=True)
 class Cue(_Throughout):
-    """Makes a note a cue: it is printed, but not played, and is no event.
+    """Makes a note a cue: it is printed, but not played, and `rtedit.events` leaves it out.
 
     >>> from rtedit import Bar, Note, Score, Signature, Voice
     >>> bar = Bar(Signature.parse("2/4"), [Note(1, marks=[rtedit.marks.Cue()]), Note(1)])
@@ -369,7 +369,7 @@ class Small(_Throughout):
 
 @dataclass(frozen=True, slots=True)
 class _Layout(NoteMark):
-    """A hint for the engraver, which may lapse when its note is respelled."""
+    """A hint for the engraver, which may be dropped when its rhythm is written in another way."""
 
     @property
     def anchor(self) -> Anchor:
@@ -380,7 +380,8 @@ class _Layout(NoteMark):
 class Stem(_Layout):
     """Sets the `direction` of a note's stem to "up" or "down", or with "none" leaves the stem out.
 
-    It lapses under a beam whose notes disagree about it, and when the note's pitches are edited.
+    It is ignored under a beam whose notes disagree about it, and is removed when the note's pitches
+    are edited.
 
     >>> stemless = rtedit.Note(1, marks=[rtedit.marks.Stem("none")])
     """
@@ -415,7 +416,7 @@ class TupletLook(_Layout):
 class KeptOnNote(NoteMark):
     """Something that rtedit does not understand, such as a fingering. Only its `source` is kept.
 
-    `belongs_to` is its anchor.
+    `belongs_to` is its `anchor`, which says where it goes if its note is cut into tied ones.
     """
 
     belongs_to: Anchor = "attack"
@@ -427,7 +428,7 @@ class KeptOnNote(NoteMark):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class GraceNote(Sound):
-    """A grace note that has marks or a look of its own. A plain `Sound` serves for any other.
+    """A grace note with marks, or a chosen value or slash. Any other is a plain `Sound`.
 
     It goes among the `graces` of a leaf, or the `closing_graces` of a bar, and takes no written
     time. Besides the fields of a `Sound`, it has these:
@@ -436,7 +437,8 @@ class GraceNote(Sound):
     - `value` is its written value in whole notes: 1, 1/2, 1/4 and so on to 1/1024.
     - `slash` says whether a stroke crosses its stem.
 
-    Where those two are None, one grace note is a slashed eighth and several are plain sixteenths.
+    Where `value` and `slash` are None, one grace note is a slashed eighth and several are plain
+    sixteenths.
 
     >>> from rtedit import GraceNote, Note, Pitch
     >>> appoggiatura = GraceNote([Pitch.parse("D4")], value=Fraction(1, 4), slash=False)
@@ -461,7 +463,7 @@ GAP = (Hidden(gap=True),)
 
 
 def usual_grace_look(count: int) -> tuple[Fraction, bool]:
-    """Return the value of each of so many grace notes in a row, and whether it is slashed."""
+    """Return the usual value of each of `count` grace notes in a row, and whether it is slashed."""
     return (fraction(1, 8), True) if count == 1 else (fraction(1, 16), False)
 
 
@@ -471,7 +473,7 @@ def grace_marks(grace: Sound) -> tuple[NoteMark, ...]:
 
 
 def bare_sound(grace: Sound) -> Sound:
-    """Return what a grace note sounds like, without its marks and its look."""
+    """Return what a grace note sounds like, without its marks, its value and its slash."""
     if isinstance(grace, GraceNote):
         return Sound(grace.pitches, grace.label, grace.velocity, drums=grace.drums)
     return grace

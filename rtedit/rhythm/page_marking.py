@@ -1,4 +1,8 @@
-"""Edits that put breaks and cue lines on whole bars, or take them off again."""
+"""Edits that put breaks and cue lines on whole bars, or take them off again.
+
+A break begins a new system or page. A cue line is a small line of rhythm over a bar, which helps a
+player to count.
+"""
 
 from collections.abc import Callable, Container
 from dataclasses import replace
@@ -25,9 +29,10 @@ def break_at(score: Score, selection: Selection) -> BreakKind | None:
 
 
 def toggle_break(score: Score, selection: Selection, kind: BreakKind) -> Edited:
-    """Force or forbid a break before the first selected bar, or take that wish back.
+    """Force or forbid a break before the first selected bar, or remove that break if it is set.
 
-    It replaces any other break there, and stands in every part so that it outlasts any of them.
+    It replaces any other break of the full score there. The mark is put in every part, so that it
+    survives the removal of any one part.
     """
     if not selection.bar:
         raise RteditError("the first bar always begins a page; select a later one")
@@ -89,7 +94,10 @@ def _is_cue_line(mark: BarMark) -> bool:
 
 
 def _bars_from(score: Score, voice: int, during: TimeRange) -> list[int]:
-    """Return the bars of a voice that begin during a range of any voice, or at its very end."""
+    """Return the indices of a voice's bars that begin in a range of time, with both ends included.
+
+    The range may be in the time of another voice.
+    """
     first, last = (
         time_in_voice(score, time, during.voice, voice) for time in (during.start, during.end)
     )
@@ -104,7 +112,7 @@ def _mark_bars(
     is_rival: Callable[[BarMark], bool],
     mark: BarMark | None,
 ) -> Score:
-    """Remove the marks that `is_rival` picks from these bars of a voice, and add any `mark`."""
+    """In these bars of a voice, remove the marks that `is_rival` picks and add `mark` if given."""
     own, added = score.voices[voice], (mark,) if mark else ()
     changed = (
         replace(bar, marks=(*(old for old in bar.marks if not is_rival(old)), *added))

@@ -1,6 +1,7 @@
 """Parts, the brackets that join them, and the style that a score or a part keeps.
 
-A voice holds its part by value, so it is whole by itself in any score. `ensemble.py` finds which
+A voice holds its `Part` itself, and not an index, so the voice can be moved to any score. A style
+is the set of preferences by which rtedit chooses how to write a rhythm. `ensemble.py` finds which
 voices belong together.
 """
 
@@ -18,7 +19,8 @@ class StyleText(NamedTuple):
     """A style as a score or a part keeps it, so that it is saved with them.
 
     `text` is the text of the style's file, or None for a built-in style, which its `name` is enough
-    for. `parts` holds the names and texts of the user's other styles that it is built from.
+    for. `parts` has nothing to do with players: it holds the names and texts of the user's other
+    styles that this one is built from.
     """
 
     name: str
@@ -88,8 +90,9 @@ class Part:
     - `groups` holds the `PartGroup`s that the part is in, from the outermost.
     - `shows_name` is false if the name is not to be printed.
     - `id` tells apart two parts that follow each other and are otherwise equal.
-    - `style` is a `Style` in which `rtedit.parts` spells the player's own part, or None. It is kept
-      as a score's style is.
+    - `style` is the `Style` in which `rtedit.parts` writes the rhythms of this player's part, or
+      None. The field keeps a private `StyleText`, the style's name and text, which serves as a
+      `style` argument too.
 
     `source` is private. It is the part's entry in an imported MusicXML file.
 

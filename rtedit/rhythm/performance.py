@@ -39,7 +39,8 @@ class PerformedNote(NamedTuple):
     """A note or a chord as it is played, from `onset` to `end`, with its MIDI `velocity`.
 
     `written_end` is where it ends on the page. That is later than `end` if it gives way to a grace
-    note of the same pitch. For a grace note, it is the time at which that is written.
+    note of the same pitch. For a grace note, it is the written onset of the note that the grace
+    note leads to.
     """
 
     onset: Fraction
@@ -83,7 +84,7 @@ def performed_notes(score: Score) -> list[list[PerformedNote]]:
 
 
 def part_marks(score: Score, layout: PartLayout) -> PartMarks:
-    """Return a part's bar marks with their times and voices, in the order in which lines pair."""
+    """Return a part's bar marks with their times and voices, by time and with line stops first."""
     found = [
         MarkInPart(start + mark.time_in(bar.duration), voice, mark)
         for voice in layout.voices
@@ -96,7 +97,7 @@ def part_marks(score: Score, layout: PartLayout) -> PartMarks:
 def marks_in_time_of(
     voice: int, score: Score, layout: PartLayout, clocks: VoiceClocks
 ) -> PartMarks:
-    """Return a part's marks as `part_marks` does, but all in the time of any one voice."""
+    """Return a part's marks as `part_marks` does, with times converted to those of `voice`."""
     marks = part_marks(score, layout)
     if clocks.are_together(layout.voices[0], voice):
         return marks
@@ -135,6 +136,7 @@ def _with_graces(notes: list[SoundingNote], loudness: Loudness) -> list[Performe
             played += own
             continue
         room = onset - played[-1].onset if played else onset
+        # Together the grace notes take at most half the time since the last attack.
         length = min(_GRACE, room / 2 / len(own))
         start = onset - length * len(own)
         # A key must rise before it can be struck again.

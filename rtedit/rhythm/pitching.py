@@ -38,13 +38,14 @@ from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Leaf, Note, Path, Rest, Tie
 
 _BARS_REMEMBERED = 8
-"""A new note looks back so many bars for a pitch to be near."""
+"""A new note takes its pitch or its octave from an earlier note at most this many bars back."""
 
 
 def enter_pitch(score: Score, selection: Selection, step: str) -> Edited:
     """Give the first selected leaf the pitch with this letter that is nearest to the note before.
 
-    That leaf is then selected. One note of a chord takes the nearest such pitch to its own.
+    That leaf is then selected. If one note of a chord is selected, it moves to the nearest pitch
+    with this letter instead.
 
     >>> score = enter_pitch(parse("(2/4 (1 1))"), Selection(path=(0,)), "B").score
     >>> score = enter_pitch(score, Selection(path=(1,)), "D").score
@@ -54,6 +55,7 @@ def enter_pitch(score: Score, selection: Selection, step: str) -> Edited:
     voice, staff = score.voices[selection.voice], staff_at(score, selection)
 
     def nearest(degree: int) -> Pitch:
+        # The letter lies at most three steps above or below `degree`.
         return _on_degree(degree + (STEPS.index(step) - degree + 3) % 7 - 3, staff)
 
     if selection.head is not None:
@@ -106,6 +108,7 @@ def add_to_chord(score: Score, selection: Selection, step: str) -> Edited:
     def added(sound: Sound) -> Sound:
         written = (staff.transposition.written(pitch).degree for pitch in sound.pitches)
         top = max(written, default=PLAIN_SOUND.pitches[0].degree - 1)
+        # The letter lies from one to seven steps above the top note.
         pitch = _on_degree(top + 1 + (STEPS.index(step) - top - 1) % 7, staff)
         return replace(sound, pitches=(*sound.pitches, pitch), drums=())
 
@@ -121,7 +124,11 @@ def add_to_typed_chord(score: Score, typed: Selection, step: str) -> Edited:
 
 
 def toggle_drum(score: Score, selection: Selection, drum: Drum) -> Edited:
-    """Strike this drum on each selected note or rest too, or take it off if they all have it."""
+    """Add this drum to each selected note, or take it off if they all have it.
+
+    Rests become notes of the drum only if no note is selected. A note that loses its only drum
+    becomes a rest, and a pitched note loses its pitches.
+    """
     chosen = [leaf for leaf in selected_leaves(score, selection) if not isinstance(leaf, Tie)]
     has_notes = any(isinstance(leaf, Note) for leaf in chosen)
 
@@ -166,8 +173,8 @@ def alter_by(score: Score, selection: Selection, semitones: Fraction) -> Edited:
 def respell_enharmonically(score: Score, selection: Selection) -> Edited:
     """Write each selected pitch on another line or space, as F sharp for G flat, and back again.
 
-    A pitch such as D, which has no other spelling with a single accidental, goes through the two
-    with double ones.
+    A pitch such as D, which has no other name with a single accidental, goes through E double flat
+    and C double sharp.
     """
 
     def respelled(pitch: Pitch, staff: StaffState) -> Pitch:

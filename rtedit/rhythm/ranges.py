@@ -1,7 +1,7 @@
 """Converts between selections and ranges of time, so that any run of notes can be selected.
 
-A range may cross barlines and groups. It then becomes a `Selection` of several runs, each of which
-has the largest nodes that fit.
+A range may cross barlines and groups. It then becomes a `Selection` of several runs. A run is some
+neighbouring siblings or bars, and each has the largest nodes that fit.
 """
 
 from bisect import bisect_left, bisect_right
@@ -29,7 +29,10 @@ class TimeRange(NamedTuple):
 
 
 def selection_between(score: Score, anchor: Selection, cursor: Selection) -> Selection:
-    """Select the notes and rests from one picked place to another, in the voices between them."""
+    """Select the notes and rests from one picked place to another, in the voices between them.
+
+    `anchor` is where the user began to select, and `cursor` is where the selection now reaches.
+    """
     picked = [TimeRange(place.voice, *selected_times(score, place)) for place in (anchor, cursor)]
     if anchor.voice == cursor.voice and not anchor.more:
         siblings = anchor.reaching(cursor)
@@ -94,7 +97,10 @@ def selection_of(score: Score, ranges: Iterable[TimeRange]) -> Selection:
 
 
 def selection_around(score: Score, ranges: Iterable[TimeRange]) -> Selection:
-    """Select these ranges. One that a respelling has merged into a longer rest selects that."""
+    """Select these ranges. If a range lies within one note or rest, select the whole of that.
+
+    That happens when a rhythm has been rewritten, and a selected rest merged into a longer one.
+    """
     wider = []
     for span in ranges:
         start, end = selected_times(score, leaf_at(score, span.voice, span.start))
@@ -131,7 +137,10 @@ def unbroken_ranges(score: Score, selection: Selection) -> list[TimeRange]:
 def edit_each_run(
     score: Score, selection: Selection, edit: Callable[[Score, Selection], Score]
 ) -> tuple[Score, Selection]:
-    """Make an edit that keeps all lengths in each run, and select the same times again."""
+    """Apply `edit` to each run of the selection, and select the same times again.
+
+    The edit must not change the length of a run.
+    """
     ranges = ranges_of(score, selection)
     # The last comes first, since an edit may change the paths of the nodes after it.
     for run in tracked(selection.runs[::-1]):
@@ -181,6 +190,7 @@ def _runs(wanted: TimeRange, bars: tuple[Bar, ...], barlines: list[Fraction]) ->
         is_whole = left <= 0 and right >= bars[index].duration
         for path in [()] if is_whole else _largest_nodes(bars[index], (), left, right):
             *parent, rank = (index, *path)
+            # The node extends the last run if it is the sibling that comes right after it.
             if runs and runs[-1].address == (*parent, rank - runs[-1].count):
                 runs[-1] = replace(runs[-1], count=runs[-1].count + 1)
             else:

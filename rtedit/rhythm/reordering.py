@@ -31,6 +31,7 @@ def reorder_keeping_slurs(voice: Voice, reorder: Callable[[Voice], Voice]) -> Vo
     # While the notes move, the `source` of each end says which slur it belongs to.
     places = count()
     tagged = _each_spanner(voice, lambda mark: replace(mark, source=str(next(places))))
+    # This holds the number of each slur that has begun but not ended, by its index in `found`.
     in_use: dict[int, int] = {}
 
     def restored(mark: NoteSpanner) -> NoteSpanner:

@@ -33,7 +33,8 @@ class _FormSign(NamedTuple):
 def played_spans(score: Score, voice: int = 0) -> list[Span]:
     """Return the spans of time that are played one after another, in the time of one voice.
 
-    The top part that has repeats leads. Voices in other tempos go back at the same moments.
+    The repeat signs and endings are read from the highest part that has repeats. Voices in other
+    tempos go back at the same moments.
 
     >>> from dataclasses import replace
     >>> first, second = parse("(4/4 (1)) (4/4 (1))").voices[0].bars
@@ -74,7 +75,7 @@ def played_spans(score: Score, voice: int = 0) -> list[Span]:
 
 
 def _leading_signs(score: Score, voice: int, clocks: VoiceClocks) -> list[_FormSign]:
-    """Return the repeats and endings of the top part that has repeats, in the time of one voice.
+    """Return the repeats and endings of the highest part with repeats, in the time of `voice`.
 
     At one time the stops come before the starts, and a repeat's sign before an ending's.
     """

@@ -47,13 +47,13 @@ def splice(
     *,
     moves_tempos: bool = True,
 ) -> Score:
-    """Put `new` bars in place of those between two times, in the voices whose indices it has.
+    """Put `new` bars in place of those between two times. `new` maps a voice's index to its bars.
 
-    Later tempos move too, unless `moves_tempos` is false: a voice's own always, and the score's
-    unless some other voice that follows them goes on past `start`. A tempo among the old bars keeps
-    its time, or follows `time_map`. Where bars are only removed, the clefs, keys and tempo that
-    they set still hold after them, and a slur, a line or a repeat that began or ended in them is
-    shortened.
+    Later tempos move too, unless `moves_tempos` is false: a changed voice's `tempos` always, and
+    the score's unless an unchanged voice that follows them goes on past `start`. A tempo among the
+    old bars keeps its time, or follows `time_map`. Where bars are only removed, the clefs, keys and
+    tempo that they set still hold after them, and a slur, a line or a repeat that began or ended in
+    them is shortened.
 
     >>> voices = parse("(4/4 (1)) (4/4 (1)) (4/4 (1))").voices
     >>> score = Score(voices, tempos=[Tempo(90, onset=Fraction(2))])
@@ -74,10 +74,12 @@ def splice(
         barlines = barlines_of(own)[:-1]
         first, last = bisect_left(barlines, start), bisect_left(barlines, end)
         before, after, bars = list(own[:first]), list(own[last:]), list(bars)
+        # Bars are only removed or only inserted, so no tuplet can cross this barline now.
         if before and (not bars or first == last):
             before[-1] = with_link(before[-1], 0)
         if not bars:
             _close_the_gap(before, own[first:last], after)
+        # The bars are inserted at the very start.
         elif not last and after:
             _move_the_opening(after, bars)
         elif before and first == last and not after:
@@ -123,7 +125,10 @@ def bars_in_step(score: Score, selection: Selection, *, whole_score: bool) -> di
 
 
 def silent_bars(score: Score, voice: int, models: Iterable[Bar]) -> tuple[Bar, ...]:
-    """Return a voice's rests, in bars like the `models`. Only a staff's first voice shows them."""
+    """Return silent bars for a voice, with the metres and lengths of `models`.
+
+    The rests are hidden unless the voice is the first on its staff.
+    """
     marks = GAP if staff_voices(score, voice)[0] != voice else ()
     return tuple(blank_like(bar, [Rest(1, marks=marks)]) for bar in models)
 
@@ -140,6 +145,8 @@ def _spliced_tempos(
     """Return the tempos after the time from `start` to `end` has taken a new `length`.
 
     `is_the_end` says that no music follows that time.
+
+    `inside` moves the tempos between the two times, which keep their onsets if it is None.
     """
     # A gradual tempo that arrives on the last barline is not drawn out by bars added after it.
     arrivals = {after.onset for tempo, after in pairwise(tempos) if tempo.gradual}
@@ -157,7 +164,11 @@ def _spliced_tempos(
 
 
 def _close_the_gap(before: list[Bar], removed: Sequence[Bar], after: list[Bar]) -> None:
-    """Change the bars `before` and `after` in place, to take what reached beyond those removed."""
+    """Move the marks that must outlast the `removed` bars to their neighbours, in place.
+
+    The last bar `before` takes the stops of slurs, lines and repeats that began earlier. The first
+    bar `after` takes the starts of those that end later, and the latest clef, key and the like.
+    """
     marks = [mark for bar in removed for mark in bar.marks]
     _, loose = lines_among(timed_marks(removed))
     ends: list[BarSpanner | Ending | Repeat] = [

@@ -1,6 +1,7 @@
 """Puts typed tree text in the place of bars, keeping the pitches and marks that text cannot hold.
 
-If the text only respells the bars, everything stays at its time. Otherwise the old and the new
+Tree text is a rhythm such as `(2/4 (1 (1 (1 1 1))))`. If it only respells the bars, writing the
+same rhythm in another way, every pitch and mark stays at its time. Otherwise the old and the new
 leaves are compared, as two texts would be, to find which note has become which.
 """
 
@@ -116,6 +117,8 @@ def _blocks(old: Sequence[Bar], new: Sequence[Bar], untouched: int | None) -> li
     tail = _common_prefix_length(before[start:][::-1], after[start:][::-1])
     was, now = range(start, len(before) - tail), range(start, len(after) - tail)
     middle = [(was, now)]
+    # With as many notes as before, they pair in order. Otherwise the leaves are matched by their
+    # times or by their text, whichever finds more in common.
     if _count_notes(before[was.start : was.stop]) != _count_notes(after[now.start : now.stop]):
         options = (
             SequenceMatcher(
@@ -145,14 +148,14 @@ def _common_prefix_length(one: Sequence[Hashable], other: Sequence[Hashable]) ->
 
 
 def _by_text(bars: Sequence[Bar]) -> list[tuple[object, ...]]:
-    """Return a key for each leaf that is equal for leaves typed alike and as deeply nested."""
+    """Return a key for each leaf: its kind, its weight and its depth in the tree."""
     return [
         (type(leaf), leaf.weight, len(path)) for bar in bars for path, leaf, _, _ in leaves(bar)
     ]
 
 
 def _by_time(bars: Sequence[Bar]) -> list[tuple[object, ...]]:
-    """Return a key for each leaf that is equal where leaves of one kind stand at one place."""
+    """Return a key for each leaf: its kind, its bar's index and its onset as a share of the bar."""
     return [
         (type(leaf), index, onset / bar.duration)
         for index, bar in enumerate(bars)
@@ -161,7 +164,10 @@ def _by_time(bars: Sequence[Bar]) -> list[tuple[object, ...]]:
 
 
 def _respelled(voice: Voice, span: range, typed: Sequence[Bar]) -> list[Bar] | None:
-    """Return the typed bars with every mark at its time, or None unless they only respell."""
+    """Return the typed bars with the old sounds and marks at their times, if they only respell.
+
+    Return None if the rhythm differs, or if a mark or a grace note would have no leaf at its time.
+    """
     if [bar.duration for bar in typed] != [voice.bars[index].duration for index in span]:
         return None
     bars = []

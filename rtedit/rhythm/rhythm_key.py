@@ -15,8 +15,8 @@ from rtedit.rhythm.tree import Group, Leaf, Node
 class RhythmKey:
     """A key that is equal for bars which differ only in sounds, grace notes, marks and beamings.
 
-    It keeps its `bar`, which a cached function takes to stand for them all, and that bar's `leaves`
-    in the order of time.
+    `bar` is the bar that the key was made from, and `leaves` are its leaves in the order of time. A
+    cached function works on that bar, and its result serves for every bar with an equal key.
 
     >>> first, second, third = parse("(2/4 (1 1)) (2/4 (1 1)) (2/4 (1 -1))").voices[0].bars
     >>> from dataclasses import replace
@@ -38,7 +38,7 @@ class RhythmKey:
 
     @property
     def has_tremolos(self) -> bool:
-        """Whether its bar has any. They are the only marks on which values and beams depend."""
+        """Whether the bar has a tremolo, the only mark on which note values and beams depend."""
         return bool(first_of(Tremolo, [mark for leaf in self.leaves for mark in leaf.marks]))
 
     def __hash__(self) -> int:

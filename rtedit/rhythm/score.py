@@ -29,7 +29,8 @@ MAX_STAVES = 32
 class Take(NamedTuple):
     """How a bar was played, kept so that the Readings tab can offer other ways to write it down.
 
-    `onsets` has one time for each note, as a share of the bar. The bar lasted so many `seconds`.
+    `onsets` has the time at which each note was played, as a share of the bar. `seconds` is how
+    long the bar lasted.
     """
 
     onsets: tuple[float, ...]
@@ -37,9 +38,9 @@ class Take(NamedTuple):
 
 
 class BeamOverride(NamedTuple):
-    """The number of beams into one written note, by which an imported bar keeps its own beaming.
+    """How many `beams` join a written note to the one before it, as an imported file had it.
 
-    It lapses once the leaf at `path` no longer has a written note at `onset`.
+    It is ignored once the leaf at `path` no longer has a written note at `onset`.
     """
 
     path: Path
@@ -65,8 +66,8 @@ class Bar:
     - `tree` is not given, but made: it is the children as one `Group`.
 
     `take`, `beamings` and `in_part` are private. They hold how the bar was played, how an imported
-    file beamed it, and how its player's part spells it. The last lapses if the two no longer sound
-    alike.
+    file beamed it, and how it is written when its player's part is printed alone. `in_part` is
+    ignored once it no longer sounds like this bar.
 
     >>> from rtedit import Bar, Group, Note, Rest, Signature
     >>> bar = Bar(Signature.parse("3/4"), [Note(1), Group(1, [Note(1)] * 3), Rest(1)])
@@ -198,7 +199,7 @@ def with_content(
 def with_new_notes(bar: Bar, children: Sequence[Node]) -> Bar:
     """Return the bar with other notes. It keeps its marks and its other fields.
 
-    Only what belonged to the old notes is dropped: the closing graces, the take and the beamings.
+    Only what belonged to the old notes is dropped: `closing_graces`, `take` and `beamings`.
     """
     return replace(bar, children=tuple(children), closing_graces=(), take=None, beamings=())
 
@@ -262,9 +263,10 @@ class Voice:
       voice on that staff. The key is at concert pitch, and counts sharps, or flats if it is
       negative.
     - `part` is the `Part` that it belongs to. With None, the voice has a staff to itself.
-    - `staff` says which of the part's staves is its home, from 0 at the top.
-    - `tempos` holds `Tempo`s of its own, which it then follows in place of the score's. Its written
-      times are then its own too, and only seconds say which notes of other voices sound with it.
+    - `staff` says which of the part's staves it is written on, from 0 at the top.
+    - `tempos` holds `Tempo`s of its own, which it then follows in place of the score's. Equal
+      written times in this voice and another then need not sound together, so compare them in
+      seconds.
     - `muted` and `solo` are for listening in the editor. Exports hold every voice.
 
     `number` is private. It is the voice's name in an imported file.
@@ -329,9 +331,10 @@ def is_second_half(bars: Sequence[Bar], index: int) -> bool:
 
 
 def next_count(count: int, number: str | None) -> int:
-    """Return the count of bars after the next one, whose given `number` is None if it has none.
+    """Return the running bar number after one more bar, which may have a given `number`.
 
-    A whole number sets the count, and a number such as "X1" leaves it as it is.
+    None adds one to the `count`, a whole number replaces it, and a text such as "X1" leaves it as
+    it is.
     """
     if number is None:
         return count + 1
@@ -350,10 +353,11 @@ class Score:
       pass in a minute.
     - `appearance` is the `Appearance` of its pages.
     - `style` is the `Style` that `suggest`, `restyle` and `check` use unless they are given
-      another, or None for the default one. The score keeps the style's `name` and text, and is
-      saved with them, so it does not need the style's file again.
+      another, or None for the default one. The field keeps a private `StyleText`, the style's name
+      and text, which serves as a `style` argument too. The score is saved with it, and so does not
+      need the style's file again.
 
-    `source` is private. It is the head of an imported MusicXML file, with its credits and rights.
+    `source` is private. It is the header of an imported MusicXML file, with its credits and rights.
 
     A score is immutable and hashable, like all that it holds. `dataclasses.replace` makes a changed
     copy. A list may be given wherever a tuple is kept, and a value out of range raises

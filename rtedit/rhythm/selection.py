@@ -17,7 +17,7 @@ from rtedit.rhythm.tree import Group, Node, Note, Path, node_at
 
 @dataclass(frozen=True, slots=True)
 class Selection:
-    """A run of neighbouring bars or sibling nodes, or several such runs.
+    """One or more runs, each of which is some neighbouring bars or sibling nodes.
 
     - `voice` and `bar` are indices from 0.
     - `path` leads from the bar to the first selected node. If it is empty, whole bars are selected.
@@ -57,7 +57,8 @@ class Selection:
     def bars(self) -> range:
         """The first voice's selected bars, up to the first bar in which nothing is selected.
 
-        So a command on bars never reaches those between the places that Find has selected.
+        If Find has selected notes in bars 1, 2 and 7, these are bars 1 and 2, so a command on bars
+        cannot harm the unselected ones between.
         """
         stop = self.bar + (1 if self.path else self.count)
         for run in self.more:
@@ -68,7 +69,7 @@ class Selection:
 
     @property
     def address(self) -> Path:
-        """The path from the voice, whose children are its bars."""
+        """The index of the bar followed by the `path`: a path that begins at the voice."""
         return (self.bar, *self.path)
 
     @property
@@ -169,6 +170,7 @@ def nearest_valid(score: Score, selection: Selection) -> Selection:
     count = selection.count if path == selection.path else 1
     count = len(siblings(bars[bar], path, count)) if path else min(count, len(bars) - bar)
     node, head = nodes_by_path(bars[bar])[path].node, selection.head
+    # A head stays selected only if it still exists, in a chord of at least two notes.
     if head is not None and not (isinstance(node, Note) and max(head, 1) < len(node.sound.heads)):
         head = None
     return Selection(voice, bar, path, count, head=head)

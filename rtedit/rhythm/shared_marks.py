@@ -29,14 +29,15 @@ def with_marks_for_all(
     """Return the part's voices in the score's order, with the shared marks that it lacks.
 
     Those go to its longest voice at their own times. A part that ends early gets none after its
-    end. From a voice in other tempos it gets only the signs that have a place at the same moment,
-    and `warn` is told of the rest.
+    end. From a voice in other tempos it gets a sign only if it has a barline, a beat or a note at
+    that moment, and `warn` is told of the signs that are left out.
     """
     clocks = VoiceClocks(score)
     voices = {index: score.voices[index] for index in sorted(layout.voices)}
     top, leader = layout.voices[0], parts_of(score)[0].voices[0]
     if clocks.are_together(top, leader):
         voices[top] = _numbered_like(voices[top], score.voices[leader])
+    # The `carrier` is the voice that will hold the copied marks.
     together = clocks.grouped(layout.voices)[0]
     carrier = max(together, key=lambda index: len(voices[index].bars))
     bars = voices[carrier].bars
@@ -68,7 +69,7 @@ def with_marks_for_all(
 
 
 def _marks_at(score: Score, voice: int, target: int, clocks: VoiceClocks) -> list[TimedMark]:
-    """Return the marks of a voice, each at the time that the `target` voice has come to."""
+    """Return the marks of a voice, with their times converted to those of the `target` voice."""
     marks = timed_marks(score.voices[voice].bars)
     if clocks.are_together(voice, target):
         return marks
@@ -78,10 +79,11 @@ def _marks_at(score: Score, voice: int, target: int, clocks: VoiceClocks) -> lis
 def _from_other_tempos(
     marks: list[TimedMark], voice: Voice, present: "_MarksPresent"
 ) -> tuple[list[TimedMark], list[str]]:
-    """Return the marks of a voice in other tempos that suit this one, and the kinds that do not.
+    """Return those `marks` of a voice in other tempos that fit `voice`, and names for the rest.
 
-    Words and tempo marks speak of their own voice's tempo, and stay there. Repeats and endings
-    make sense only all together, and on barlines. Other signs need a beat or a note to stand on.
+    Words and tempo marks describe the other voice's tempo, and are never copied. Repeats and
+    endings are copied only if all of them fall on barlines. Other signs need a beat or a note to
+    stand on.
     """
     form = [timed for timed in marks if isinstance(timed.mark, in_bar.Repeat | in_bar.Ending)]
     signs = [
@@ -222,8 +224,8 @@ class _MarksPresent:
     def has(self, timed: TimedMark) -> bool:
         """Return whether the part has this mark, or one that says the same.
 
-        Words count anywhere in their bar and in short, since players seldom have "rit." on the very
-        same beat, and one of them may have "ritard.".
+        Words match anywhere in their bar, and so do their abbreviations, since players seldom have
+        "rit." on the very same beat, and one of them may have "ritard.".
         """
         if not isinstance(timed.mark, in_bar.Words):
             return _sign_key(timed) in self._signs

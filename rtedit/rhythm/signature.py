@@ -1,7 +1,8 @@
 """Time signatures: how they are read and printed, and the beats that they imply.
 
-A signature's unit is the note that its denominator names. `grouping.py` chooses among the ways to
-count a bar such as 7/8 by looking at the bar's notes.
+A signature's unit is the note that its denominator names. A "term" is one printed fraction, so
+2/4+3/8 has two. A "count" is a number above the line, so 3+2/8 has two. `grouping.py` chooses among
+the ways to count a bar such as 7/8 by looking at the bar's notes.
 """
 
 import re
@@ -174,6 +175,7 @@ COMMON_TIME = Signature((4,), 4)
 
 def symbolic_unit(signature: Signature) -> Fraction:
     """Return the written value of the signature's unit: an eighth for 3/8, and for 3/12 too."""
+    # The denominator is rounded down to a power of two.
     return fraction(1, 1 << (signature.denominator.bit_length() - 1))
 
 
@@ -197,14 +199,16 @@ def usual_grouping(signature: Signature) -> Grouping:
         return (1,) * count
     if count == 5:
         return (3, 2)
+    # The rest are in twos, with a three at the end if the count is odd.
     return (2,) * (count // 2 - 1) + (2 + count % 2,)
 
 
 def beats(signature: Signature, grouping: Grouping | None = None) -> tuple[int, ...]:
     """Return how many of the signature's units each beat has: (3, 3) for 6/8.
 
-    Each group of the `grouping` is a beat, except in signatures such as 5/4, whose groups have
-    several beats. None stands for the usual grouping.
+    Each group of the `grouping` is a beat, except in signatures such as 5/4, where every unit is a
+    beat: those with one count, not a multiple of three, over a denominator below 8. None stands for
+    the usual grouping.
     """
     if len(signature.counts) == 1 and signature.denominator < 8 and signature.numerator % 3:
         return (1,) * signature.numerator

@@ -16,7 +16,7 @@ from rtedit.rhythm.score import Score, tempo_map
 from rtedit.rhythm.tempo import slope_of
 
 _FINEST_TIME = 10**5
-"""The largest denominator of a time that a gradual tempo gives, so that it can meet an onset."""
+"""A time under a gradual tempo is rounded to this denominator or less, so it can equal an onset."""
 
 
 def are_in_step(score: Score, one: int, other: int, until: Fraction) -> bool:
@@ -53,7 +53,7 @@ def time_in_voice(score: Score, time: Fraction, source: int, target: int) -> Fra
 
 
 class _SpeedChange(NamedTuple):
-    """From `onset` on, the speed is so many quarters a minute, and rises as `slope_of` says."""
+    """From `onset` on, a `speed` in quarters a minute, which gains `slope` each whole note."""
 
     onset: Fraction
     speed: Fraction

@@ -1,8 +1,8 @@
 """What a note sounds like, apart from when it comes: pitches, drums and transpositions.
 
-A pitch is spelled, so it has both a height (`midi`) and a line or space (`degree`). The word "key"
-has two senses here: a MIDI key is a height in semitones, and a key signature is a count of sharps,
-or of flats if it is negative.
+A pitch is spelled, which means that it has a letter and an accidental. So it has both a height
+(`midi`) and a line or space (`degree`). The word "key" has two senses here: a MIDI key is a height
+in semitones, and a key signature is a count of sharps, or of flats if it is negative.
 """
 
 import re
@@ -125,7 +125,7 @@ class Pitch:
 
 
 def writable_pitch(pitch: Pitch, microtones: Microtones) -> Pitch:
-    """Return the nearest pitch that has an accidental, in quarter-tones or in eighth-tones."""
+    """Return the nearest pitch that an accidental can show, in quarter-tones or eighth-tones."""
     if pitch.alter.denominator <= 2:
         return pitch
     steps = 4 if microtones == Microtones.EIGHTH_TONES else 2
@@ -135,7 +135,7 @@ def writable_pitch(pitch: Pitch, microtones: Microtones) -> Pitch:
 
 
 def suitable_microtones(pitches: Iterable[Pitch]) -> Microtones:
-    """Return eighth-tones if the pitches were plainly composed in them, or else quarter-tones."""
+    """Return eighth-tones if some pitch needs them and all fit them, or else quarter-tones."""
     divisions = {pitch.alter.denominator for pitch in pitches}
     if 4 in divisions and divisions <= {1, 2, 4}:
         return Microtones.EIGHTH_TONES
@@ -222,6 +222,8 @@ PLAIN_SOUND = Sound()
 @lru_cache(maxsize=128)
 def key_alteration(key: int, step: str) -> Fraction:
     """Return the semitones by which a key signature of `key` sharps alters a step, such as "F"."""
+    # This is 1 for the first `key` letters in the order of sharps, and -1 for the last ones in a
+    # flat key.
     return Fraction((key - ORDER_OF_SHARPS.index(step) + 6) // 7)
 
 
@@ -270,7 +272,7 @@ class Transposition:
 
     @property
     def fifths(self) -> int:
-        """How many more sharps the sounding key has than the written one: -2 in B flat."""
+        """The sharps of the sounding key minus those of the written: -2 for a B flat clarinet."""
         return round(7 * self.semitones - 12 * self.steps)
 
     def sounding(self, written: Pitch) -> Pitch:
@@ -310,5 +312,5 @@ def spelled_pitch(degree: int, key: Fraction) -> Pitch:
 
 
 def usual_key(fifths: int) -> int:
-    """Return the key signature of so many sharps, or its enharmonic one if that is over seven."""
+    """Return the key signature of `fifths` sharps, or its enharmonic one if that is past seven."""
     return fifths if -7 <= fifths <= 7 else (fifths + 6) % 12 - 6

@@ -86,7 +86,7 @@ def sounding_notes(score: Score) -> list[SoundingNote]:
 
 
 def tie_key(head: Pitch | Drum | None) -> object:
-    """Return a value that is equal for two heads just when they can be tied, however spelled."""
+    """Return a value that is equal for two noteheads if they can be tied, as F# and Gb can."""
     if not isinstance(head, Pitch):
         return head
     key = head.midi
@@ -96,7 +96,10 @@ def tie_key(head: Pitch | Drum | None) -> object:
 
 @dataclass(slots=True, eq=False)
 class _TiedChord:
-    """A note or a chord together with the ties after it."""
+    """A note or a chord together with the ties after it.
+
+    A "head" is the index of one of its pitches or drums.
+    """
 
     onset: Fraction
     duration: Fraction
@@ -152,7 +155,10 @@ def _graces(onset: Fraction, sounds: tuple[Sound, ...]) -> list[_TiedChord]:
 
 
 def _follow_partial_ties(voices: Sequence[list[_TiedChord]]) -> None:
-    """Add each head that is marked `TiedFrom` to the note that it continues."""
+    """Let each note of a chord that is marked `TiedFrom` prolong the note before it, in place.
+
+    `voices` holds the chords of each voice of one part.
+    """
     tied = [
         (chord.onset, rank, chord)
         for rank, own in enumerate(voices)

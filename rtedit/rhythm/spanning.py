@@ -1,8 +1,9 @@
 """Tuplets over barlines: nested music cut into linked fragments, and the fragments joined again.
 
-The weights of the nodes here are durations in whole notes, and a group counts as a tuplet only if
-it states its ratio. `notation/over_barlines.py` knows the ratio of any group, and goes from nodes
-to finished bars and back, which is what most callers want.
+A fragment is one bar's share of a tuplet, and a link is the `TupletOverBarline` mark that joins it
+to the next. The weights of the nodes here are durations in whole notes, and a group counts as a
+tuplet only if it states its ratio. `notation/over_barlines.py` knows the ratio of any group, and
+goes from nodes to finished bars and back, which is what most callers want.
 """
 
 from bisect import bisect_left, bisect_right
@@ -34,7 +35,7 @@ from rtedit.rhythm.tree import (
 class BarContents(NamedTuple):
     """The `nodes` between two barlines.
 
-    So many nested tuplets, `levels`, go on from its last node into the next bar.
+    `levels` is the number of nested tuplets that go on from the last node into the next bar.
     """
 
     nodes: list[Node]
@@ -46,8 +47,9 @@ def cut_at_barlines(
 ) -> list[BarContents]:
     """Return the music before the first barline, between each two, and after the last.
 
-    A note that sounds over a barline is tied there, and a group becomes one for each bar. If it
-    `keeps_tuplets`, each fragment of a tuplet has the whole one's ratio and is linked to the next.
+    A note that sounds over a barline is tied there, and a group is cut into one group for each bar.
+    With `keeps_tuplets`, each fragment of a tuplet has the whole one's ratio and is linked to the
+    next.
 
     >>> triplet = Group(Fraction(1, 2), [Note(1)] * 3, ratio=(3, 2))
     >>> for (fragment,), levels in cut_at_barlines([triplet], [Fraction(1, 4)]):
@@ -91,7 +93,7 @@ def linked_levels(bar: Bar) -> int:
 
 
 def with_link(bar: Bar, levels: int) -> Bar:
-    """Return the bar with so many nested tuplets going on after it. Zero takes the link off."""
+    """Return the bar with `levels` nested tuplets going on after it. Zero takes the link off."""
     if levels == linked_levels(bar):
         return bar
     others = tuple(mark for mark in bar.marks if not isinstance(mark, TupletOverBarline))
@@ -109,7 +111,7 @@ def timed_children(group: Group) -> list[Node]:
 
 
 def stated_scale(node: Node) -> Fraction:
-    """Return sounding time over written time by a node's stated ratio, which is 1 without one."""
+    """Return sounding time over written time by a node's `ratio`: 2/3 for 3:2, and 1 for none."""
     if isinstance(node, Group) and node.ratio:
         return Fraction(node.ratio[1], node.ratio[0])
     return Fraction(1)
@@ -137,7 +139,7 @@ def _cut_node(node: Node, times: list[Fraction], keeps_tuplets: bool) -> list[tu
 
 
 def _join_at_barline(left: list[Node], right: list[Node], levels: int) -> list[Node]:
-    """Join so many nested tuplets where two runs meet, and then the leaf that was cut there."""
+    """Join `levels` nested tuplets where two runs meet, and then the leaf that was cut there."""
     if not levels and isinstance(first_leaf(right[0]), Note):
         return [*left, *right]
     *before, last = _ungroup_edge(left, -1)

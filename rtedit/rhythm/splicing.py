@@ -79,7 +79,10 @@ def rewrite(
 
 
 def without_stale_take(old: Bar, new: Bar) -> Bar:
-    """Return the new bar, which forgets how the old was played unless its notes are still there."""
+    """Return the new bar, without its `take` if its notes begin at other times than the old bar's.
+
+    A take records when each note was played, so it is useless once the notes have changed.
+    """
 
     def attacks(bar: Bar) -> list[object]:
         return [timed.onset for timed in leaves(bar) if isinstance(timed.leaf, Note)]
@@ -93,7 +96,10 @@ def with_voice(score: Score, index: int, voice: Voice) -> Score:
 
 
 def with_nodes(bar: Bar, path: Path, count: int, nodes: Sequence[Node]) -> Bar:
-    """Return the bar with `nodes` in place of `count` siblings from `path`, or with no path all."""
+    """Return the bar with `nodes` in place of the `count` siblings that begin at `path`.
+
+    With an empty path, they replace all of the bar's children.
+    """
     if not path:
         path, count = (0,), len(bar.children)
     return with_tree(bar, splice_nodes(bar.tree, path, count, nodes))

@@ -24,8 +24,8 @@ class StaffState(NamedTuple):
 
     - `clef`, `key` and `transposition` are as for a `Voice`, so the key is at concert pitch.
     - `octaves` says how much lower the notes are written, under an octave line.
-    - `enharmonic_key` is the signature that the player reads where the transposition would give
-      another, or None.
+    - `enharmonic_key` is the signature that the player reads in place of the enharmonic one that
+      the transposition gives, such as six flats for six sharps, or None.
     - `lines` is the number of lines that an imported file gave the staff.
 
     >>> clarinet = StaffState(Clef.TREBLE, transposition=Transposition(-1, -2))
@@ -92,7 +92,7 @@ def staff_changes(bars: Iterable[Bar]) -> list[BarMark]:
 
 
 def state_at(score: Score, voice: int, bar: int, onset: Fraction = Fraction(0)) -> StaffState:
-    """Return the state of a voice's home staff, for a note at that onset in that bar."""
+    """Return the state of the staff that a voice is on, for a note at that onset in that bar."""
     voices = [score.voices[index] for index in staff_voices(score, voice)]
     state = StaffState.opening(voices[0])
     marked = {

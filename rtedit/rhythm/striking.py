@@ -1,4 +1,4 @@
-"""Breaks a tie that an edit would part from its note, so that the later leaf keeps its pitch."""
+"""Turns a tie into a struck note, so that it keeps its pitch when the note before is edited."""
 
 from fractions import Fraction
 

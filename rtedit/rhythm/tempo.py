@@ -1,4 +1,4 @@
-"""Tempos: steady or gradual, and stated as a number or as an equation with the one before.
+"""Tempos: steady or gradual, and stated as a number or as an equation, a metric modulation.
 
 `clock.py` turns them into seconds, and `tempo_maps.py` edits lists of them.
 """
@@ -11,9 +11,9 @@ from rtedit._errors import RteditError, check_type
 
 _QUARTER = Fraction(1, 4)
 _STEEPEST = 10**6
-"""A gradual tempo is timed in floating point, which cannot follow a change by any factor."""
+"""The largest factor by which a gradual tempo may change, since it is timed in floating point."""
 _LARGEST_TERM = 10**30
-"""A long chain of equations multiplies its fractions, which must not grow without bound."""
+"""The largest numerator or denominator of a speed, which a chain of equations keeps raising."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,8 +1,9 @@
 """Edits of gradual tempos and equations, and of whose tempos a part follows.
 
 Like `set_tempo` in `arranging.py`, each goes to the selected part's own tempos if it has any, or
-else to the score's. A "ramp" is a gradual tempo. Where an edit takes `faster`, that says which way
-the user meant it to go, and one that would go the other way is refused.
+else to the score's. A "ramp" is a gradual tempo, and an "equation" is a metric modulation. Where an
+edit takes `faster`, that says which way the user meant it to go, and one that would go the other
+way is refused.
 """
 
 from dataclasses import replace
@@ -65,10 +66,11 @@ def ramp_over_selection(
     faster: bool,
     a_tempo: bool = False,
 ) -> Edited:
-    """Change the speed gradually over the selection, to so many beats a minute.
+    """Change the speed gradually over the selection, to `speed` beats a minute.
 
     The `beat` is by default that of the tempo in force. The music goes on at the new speed, or with
-    `a_tempo` at the old one. Without that, a tempo that stands just after the selection stays.
+    `a_tempo` at the old one. A tempo that already stands at the end of the selection keeps its
+    speed, unless `a_tempo` is true.
     """
     tempos, index = _marked_at_selection(score, selection)
     tempo, end = tempos[index], selected_times(score, selection)[1]
@@ -129,7 +131,7 @@ def speed_text(tempo: Tempo) -> str:
 
 
 def _marked_at_selection(score: Score, selection: Selection) -> tuple[list[Tempo], int]:
-    """Return the selected voice's tempos with one where the selection begins, and its index."""
+    """Return the voice's tempos, split so that one begins with the selection, and its index."""
     time = selected_times(score, selection)[0]
     tempos = split_tempos_at(tempo_map(score, selection.voice), time)
     return tempos, [tempo.onset for tempo in tempos].index(time)

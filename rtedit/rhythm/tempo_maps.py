@@ -1,7 +1,8 @@
 """Cuts, moves and joins lists of tempos, so that each passage keeps the speeds that it had.
 
-That takes care, since an equation takes its speed from the tempo before it, and a gradual tempo its
-goal from the one after it. Nothing here counts seconds, which is the work of `clock.py`.
+That takes care, since an equation (a metric modulation) takes its speed from the tempo before it,
+and a gradual tempo its goal from the one after it. Nothing here counts seconds, which is the work
+of `clock.py`.
 """
 
 from bisect import bisect_left, bisect_right
@@ -65,10 +66,12 @@ def with_tempos(score: Score, voice: int, tempos: Iterable[Tempo]) -> Score:
 
 
 def propagate_speeds(old: Sequence[Tempo], new: Iterable[Tempo]) -> list[Tempo]:
-    """Return the `new` tempos, in which those that only took over a speed follow a change of it.
+    """Return the `new` tempos, with a changed speed passed on to the tempos that only repeated it.
 
-    They are a gradual tempo that set out from the steady speed before it, and an "a tempo" that
-    went back to where a gradual one set out. Both must be as they were among the `old` ones.
+    Two kinds of tempo repeat a speed: a gradual one that sets out from the steady speed before it,
+    and an "a tempo" that returns to where a gradual one set out. So if 60 before an accelerando
+    from 60 becomes 72, the accelerando starts from 72. Only tempos that are unchanged from the
+    `old` ones follow in this way.
     """
     taking_over = {
         tempo
@@ -110,7 +113,7 @@ def split_tempos_at(tempos: Sequence[Tempo], time: Fraction) -> list[Tempo]:
 
 
 def tempos_between(tempos: Sequence[Tempo], start: Fraction, end: Fraction) -> list[Tempo]:
-    """Return the tempos of a passage, timed from its start, where the first has the speed there.
+    """Return the tempos of a passage, timed from its start. The first has the speed at `start`.
 
     If the passage ends during a gradual tempo, a last tempo at its end has the speed reached.
     """
@@ -124,7 +127,7 @@ def tempos_between(tempos: Sequence[Tempo], start: Fraction, end: Fraction) -> l
 
 
 def moved_tempos(tempos: Sequence[Tempo], move: Callable[[Fraction], Fraction]) -> list[Tempo]:
-    """Give each tempo the onset that `move` makes of its own. Of two that meet, the later stays."""
+    """Map each tempo's onset through `move`. Of two that land on one onset, the later stays."""
     return _at_the_same_speeds(
         _TempoWithEnd(replace(tempo, onset=move(tempo.onset)), final)
         for tempo, final in _with_finals(tempos)
@@ -181,7 +184,10 @@ def _at_the_same_speeds(tempos: Iterable[_TempoWithEnd]) -> list[Tempo]:
 def _with_imported_speeds(
     voice: Voice, changes: dict[tuple[Fraction, Fraction], Fraction]
 ) -> Voice:
-    """Give the voice's `ImportedTempo` marks the new speeds, which are listed by time and speed."""
+    """Update the speeds of a voice's `ImportedTempo` marks.
+
+    `changes` maps an onset and an old speed to the new speed.
+    """
 
     def changed(timed: TimedMark) -> TimedMark:
         time, mark, _ = timed

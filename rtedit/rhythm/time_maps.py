@@ -21,17 +21,18 @@ def interpolate(time: float, known: Sequence[float], wanted: Sequence[float]) ->
     >>> interpolate(1.5, beats, seconds), interpolate(12.5, seconds, beats)
     (11.0, 3.0)
     """
+    # A time outside the known moments uses the first or the last pair of them.
     index = min(max(bisect_right(known, time), 1), len(known) - 1)
     share = (time - known[index - 1]) / (known[index] - known[index - 1])
     return wanted[index - 1] + share * (wanted[index] - wanted[index - 1])
 
 
 class RateMap:
-    """An exact map to a scale of time that passes at another rate from each of some `starts` on.
+    """An exact map from one scale of time to another, whose rate changes at each of the `starts`.
 
-    The `starts` rise from 0, and each has one of the `rates`. If the map is `rounded`, it gives
-    whole numbers, and counts afresh from the rounded value of each start. That keeps the error in
-    a start from moving all that follows it.
+    The `starts` rise from 0, and each has one of the `rates`, in units of the new scale for one of
+    the old. If the map is `rounded`, it gives whole numbers, and counts afresh from the rounded
+    value of each start. That keeps the error in a start from moving all that follows it.
 
     >>> beats = RateMap([0, 4], [Fraction(2), Fraction(1, 2)])
     >>> print(beats.convert(3), beats.convert(7))

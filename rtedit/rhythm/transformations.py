@@ -1,7 +1,7 @@
 """Transformations of a whole voice, which `rtedit.transform` makes public.
 
-Those that cut time afresh return flat bars: leaves with the right lengths, but no groups. This
-package cannot search for a spelling, so their callers do that.
+Those that cut time afresh return flat bars: leaves with the right lengths, but no groups. Their
+callers then search for a good way to group and beam them, which this package cannot do.
 """
 
 from bisect import bisect_left, bisect_right
@@ -40,7 +40,7 @@ from rtedit.rhythm.timing import leaves
 from rtedit.rhythm.tree import Group, Leaf, Node, Note, Rest, Tie, map_leaves, with_weight
 
 MAX_PULSES = 100_000
-"""The most notes or steps that a transformation makes up from a number."""
+"""The most notes or steps that a transformation such as `euclidean` may generate."""
 _T = TypeVar("_T")
 
 
@@ -88,7 +88,11 @@ def _backwards(voice: Voice) -> Voice:
 
 
 def _marks_towards(leaf: Leaf, following: Leaf) -> Iterator[NoteMark]:
-    """Yield the marks that a note has once the note that followed it comes before it."""
+    """Yield a leaf's marks for the retrograde, in which the `following` note comes before it.
+
+    The two notes of a tremolo swap roles, and a `TiedFrom` mark passes to the other note of its
+    tie.
+    """
     for mark in leaf.marks:
         if isinstance(mark, Tremolo) and mark.edge:
             yield replace(mark, edge="stop" if mark.edge == "start" else "start")
@@ -261,7 +265,7 @@ def scale(voice: Voice, factor: Fraction | int) -> Voice:
 
 
 def euclidean(attacks: int, steps: int, rotation: int = 0) -> tuple[Node, ...]:
-    """Return so many `attacks`, spread as evenly as can be over so many equal `steps`.
+    """Return a number of `attacks`, spread as evenly as can be over a number of equal `steps`.
 
     The result has a `Note` or a `Rest` for each step, to serve as the children of a bar or a group.
     The first `rotation` steps go to the end. Raise `RteditError` unless there are from 1 to 100,000
@@ -310,8 +314,8 @@ def in_bars_like(voice: Voice, empty_bars: Sequence[Bar]) -> Voice:
 def _on_new_bars(old: Sequence[Bar], new: Sequence[Bar]) -> Iterable[TimedMark]:
     """Return the breaks and cue lines of the old bars, placed on the new ones.
 
-    A break goes to the bar in which its music now begins, and a cue line to each bar that has any
-    of it.
+    A break goes to the bar in which its music now begins, and a cue line to each new bar that
+    overlaps its old one.
     """
     starts, barlines = barlines_of(new)[:-1], barlines_of(old)
     found: dict[object, TimedMark] = {}
@@ -327,7 +331,7 @@ def _on_new_bars(old: Sequence[Bar], new: Sequence[Bar]) -> Iterable[TimedMark]:
 
 
 def composite(voices: Sequence[Voice]) -> Voice:
-    """Return flat bars with the attacks of all the voices, which rest only where all do."""
+    """Return flat bars with the attacks of all the voices, and rests only where they all rest."""
     longest = longest_of(voices)
     if any(voice.tempos != longest.tempos for voice in voices):
         raise RteditError("these voices have different tempos; write them in one tempo first")
@@ -345,6 +349,7 @@ def composite(voices: Sequence[Voice]) -> Voice:
         else:
             graces[event.onset] = (*graces.get(event.onset, ()), event.sound)
     run: list[Leaf] = []
+    # This is the time at which all the notes struck so far will have ended.
     silence = Fraction(0)
     for onset, following in pairwise(sorted({*struck, end})):
         silence, before = max(silence, ends.get(onset, onset)), graces.get(onset, ())
@@ -378,7 +383,7 @@ def _together(sounds: Sequence[Sound]) -> Sound:
 
 
 def _each_leaf(voice: Voice, change: Callable[[Leaf], Node]) -> Voice:
-    """Return the voice with each leaf changed, in the order of time. Its takes are dropped."""
+    """Return the voice with each leaf changed, in the order of time. Each bar loses its `take`."""
     bars = (
         replace(bar, children=tuple(map_leaves(child, change) for child in bar.children), take=None)
         for bar in tracked(voice.bars)

@@ -20,7 +20,7 @@ MAX_DEPTH = 32
 MAX_PARTS = 10**18
 """The most equal parts into which the weights of a bar may divide it."""
 _MOST_SCALE = MAX_PARTS**64
-"""A common denominator is given up at this size, before it gets slow to work with."""
+"""The largest common denominator that `whole_numbers` tries, since larger ones are slow."""
 
 Weight = int | Fraction
 Path = tuple[int, ...]
@@ -133,8 +133,8 @@ class Group(_Weighted):
     - `children` holds at least one `Note`, `Rest`, `Tie` or `Group`. They share the group's time in
       proportion to their weights.
     - `ratio` asks for a tuplet other than the usual one, such as (2, 3) for a duplet: two notes in
-      the time of three. (1, 1) asks for no tuplet. It changes no time, and is ignored where it
-      would not give written values.
+      the time of three. (1, 1) asks for no tuplet. It changes no time, and is ignored where the
+      notes under it would have lengths that no note values can write.
 
     Groups nest up to 32 deep, and divide a bar into at most 10^18 parts.
 
@@ -218,7 +218,10 @@ def walk(
 def _time_children(
     group: Group, path: Path, start: int, length: int, ticks: int, timed: list[TimedNode]
 ) -> None:
-    """Append the nodes under a group to `timed`. Its `start` and `length` count in 1/`ticks`."""
+    """Append the nodes under a group to `timed`.
+
+    The group begins at `start` / `ticks` and lasts `length` / `ticks`, in whole notes.
+    """
     shares = proportions(group.children)
     total = sum(shares)
     start, ticks = start * total, ticks * total
@@ -244,7 +247,7 @@ def map_leaves(node: Node, change: Callable[[Leaf], Node]) -> Node:
 
 
 def with_same_shape(group: Group, children: tuple[Node, ...]) -> Group:
-    """Return the group with other children, which must have the weights and nesting of its own.
+    """Return the group with other children, which must be weighted and nested like the old.
 
     That spares the checks of a new group, which look at every child.
     """

@@ -8,7 +8,7 @@ from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.score import Score, duration_of
 
 _SIMPLEST_DENOMINATORS = 10**4
-"""A time that a gradual tempo gives is moved to a near fraction with no larger denominator."""
+"""The largest denominator of the simple fraction to which a time in a gradual tempo is snapped."""
 _ROUNDING_ERROR = Fraction(1, 10**7)
 """In whole notes. The clock of a gradual tempo is never further off than this."""
 

@@ -7,7 +7,7 @@ from rtedit._errors import Warn
 from rtedit.rhythm.score import Score, named_place
 
 _PLACES_NAMED = 4
-"""A warning names so many of its places, or so many kinds of losses, and only counts the rest."""
+"""A warning names this many places and counts the rest. `_KINDS_NAMED` does so for losses."""
 _KINDS_NAMED = 25
 
 
