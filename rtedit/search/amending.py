@@ -1,7 +1,8 @@
 """Works out what "Never write this" and "Prefer this" on a card would change in a style.
 
-Both change only precise traits, which name one place in one metre or one grouping. So the style
-stays as it was for other rhythms.
+A *card* is the picture of an *offer*, a notation that the search has found. Both commands change
+only the prices of *precise* traits, which name one place in one metre, as `tie at 1/2 in 4/4` does,
+or one grouping. So the style stays as it was for other rhythms.
 """
 
 from collections import Counter
@@ -30,7 +31,7 @@ _CENT = UNIT // 100
 _ATTEMPTS = 12
 """The most rivals that a preferred notation is moved past, one after another."""
 _ORDINARY = {Trait.REST, Trait.REST_IN_A_TUPLET, Trait.TIE, Trait.TIE_INSIDE_A_BEAT, Trait.FINE_CUT}
-"""A note or rest with no named traits but these is a plain value that lies well in the metre."""
+"""A note or rest with no other member of `Trait` is a plain value that lies well in the metre."""
 
 
 class Amendment(NamedTuple):
@@ -41,12 +42,13 @@ class Amendment(NamedTuple):
 
 
 def never_write(passage: Passage, offer: Offer, style: Style) -> list[Amendment]:
-    """List the bans that would each rule out this notation, the most telling first.
+    """List the bans that would each rule out this notation, the most apt first.
 
     A ban names one place in one metre. It never names a plain note or rest, since other rhythms
     need those. Raise `RteditError` if there is nothing else to ban.
     """
     look = offer.written.look()
+    # The traits of each of the best offers that are engraved differently from this one.
     others = [
         {trait for feature in passage.features(rival.written) for trait in feature.traits}
         for rival in islice(offers(passage, style), _RIVALS)
@@ -99,6 +101,7 @@ def prefer(passage: Passage, offer: Offer, style: Style) -> list[Amendment]:
         if not apart:
             break
         gap = max(_cost(passage, offer, current) - best.cost, 0) + _MARGIN
+        # Each price moves by `count * step` and is charged `count` times, hence the squares.
         step = ceil(gap / sum(count**2 for count in apart.values()) / _CENT) * _CENT
         prices = {
             trait: (price_of(current, trait) or 0) - count * step
@@ -121,7 +124,10 @@ def _counts(passage: Passage, offer: Offer, style: Style) -> Counter[str]:
 
 
 def _cost(passage: Passage, offer: Offer, style: Style) -> int:
-    """Return what an offer costs in another style, counting whatever that forbids as free."""
+    """Return what an offer costs in `style`, which need not be the one that found it.
+
+    Its features, its grouping and the tree rules each add 0 if they rule the offer out.
+    """
     against = () if passage.path else traits_against(offer.grouping, passage.bar, passage.hints)
     costs = (
         cost_of(passage.features(offer.written), style),

@@ -1,8 +1,9 @@
 """The ways in which one spelling may be beamed.
 
-The best beaming takes the style's favourite at each joint. The others each follow one habit of
-engravers. A habit is a function that gives the beams it wants at a joint, or None if it has no
-wish.
+A *spelling* fixes the values and tuplets but not the beams. A *joint* is a place between two short
+notes where a beam could pass. The best beaming takes the style's favourite at each joint. The
+others each follow one habit of engravers. A habit is a function that gives the beams it wants at a
+joint, or None if it has no wish.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -21,7 +22,7 @@ def best_beaming(joints: Sequence[Joint], style: Style) -> Beaming:
 
 
 def other_beamings(best: Beaming) -> Iterator[Beaming]:
-    """Yield the best beams with one habit changed throughout, since a mixture is no real choice."""
+    """Yield `best` with each habit in turn applied at every joint, if that changes anything."""
     for habit in _HABITS:
         changed = {
             joint: wanted

@@ -1,7 +1,8 @@
 """Finds the one best notation of a passage.
 
-Bars of one rhythm share a search, whatever their pitches and marks, so a score costs only as many
-searches as it has rhythms.
+A *passage* is a bar, or some siblings in one, that is to be respelled. A *bare* bar has no pitches
+or marks. Bars of one rhythm share a search, whatever their pitches and marks, so a score costs only
+as many searches as it has rhythms.
 """
 
 from dataclasses import replace
@@ -33,9 +34,9 @@ class _BestForRhythm(NamedTuple):
 
     best: _BestTree
     model: Bar | None = None
-    """A bare bar with that tree, if each leaf of those bars has one at the same time in it."""
+    """A bare bar with that tree, if the leaves of those bars can go into it one for one."""
     is_own: bool = False
-    """They have that tree and that grouping already."""
+    """Those bars have that tree and that grouping already."""
 
 
 def best_bar(passage: Passage, style: Style) -> Bar | str:
@@ -104,7 +105,8 @@ def _best_for_rhythm(
 ) -> _BestForRhythm:
     """Search for the whole bars that have one rhythm, and no marks that bear on its spelling.
 
-    `is_held` says that something sounds into them. The other arguments are as in a `Passage`.
+    `is_held` says that a note sounds just before the barline, which a tie could prolong. The other
+    arguments are as in a `Passage`.
     """
     spelling = Passage(rhythm.bar, PLAIN_SOUND if is_held else None).own_spelling
     bar = blank_like(rhythm.bar, spelling)

@@ -1,4 +1,7 @@
-"""Says in a few words how one notation of a passage differs from the way it is written."""
+"""Says in a few words how one notation of a passage differs from the way it is written.
+
+A *passage* is a bar, or some siblings in one. A *card* is the picture of one of its notations.
+"""
 
 from collections.abc import Iterator
 
@@ -66,6 +69,7 @@ def describe_difference(passage: Passage, written: WrittenBar) -> str:
 
 def _beam_phrase(old: WrittenBar, new: WrittenBar) -> str:
     """Say how the beams of two bars with the same values differ."""
+    # `beams_on` is the number of beams that go on to the next note.
     pairs = [(a.beams_on, b.beams_on) for a, b in zip(old.notes, new.notes, strict=True)]
     joins = any(after and not before for before, after in pairs)
     breaks = any(before and not after for before, after in pairs)

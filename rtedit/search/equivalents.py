@@ -1,6 +1,9 @@
 """Lists the ranked trees of one rhythm: all of them, or those that a style's tree rules accept.
 
 Both come from a `TreeForest`, whose size this module keeps within bounds.
+
+A ranked tree divides only by primes. Its leaves are `n` (a note), `r` (a rest), `s` (a tie) and
+`o`, which hands its duration to the next node at its level.
 """
 
 from collections.abc import Iterable, Iterator
@@ -30,10 +33,10 @@ _TREES_FOR_CARDS = 1000
 
 
 def equivalents(term: Term, max_depth: int, primes: Iterable[int]) -> Iterator[Term]:
-    """Return each well-formed tree over `n r s o` that has the value of `term`, once.
+    """Return each well-formed tree over `n r s o` that has the rhythm of `term`, once.
 
-    It divides by `primes` and by those of `term`. Raise `RteditError` if the bounds allow too many
-    trees.
+    The trees divide by `primes` and by those of `term`. Raise `RteditError` if the bounds allow too
+    many trees.
 
     >>> from rtedit.terms.term import parse_term
     >>> print(*equivalents(parse_term("n"), max_depth=1, primes=[2]))
@@ -57,7 +60,7 @@ def equivalents(term: Term, max_depth: int, primes: Iterable[int]) -> Iterator[T
 def accepted_spellings(passage: Passage, automaton: Automaton) -> Iterator[tuple[Node, ...]]:
     """Yield the passage as ever deeper trees that the automaton accepts, until they grow too many.
 
-    If the budget is spent and there are none, this raises `Exhausted`.
+    Raise `Exhausted` if `_STEPS_FOR_CARDS` are spent before any tree is found.
     """
     needed = passage.pattern.total * passage.bar.signature.numerator
     primes = small_primes_of(2 * 3 * needed)

@@ -1,7 +1,8 @@
 """Finds the places in a metre for which a style has a discount.
 
-A narrow forest leaves out needless ties and tuplets. It must have those that a style favours, or a
-notation that the composer prefers could never come first.
+A *discount* is a negative price, such as `tie at 1/2 in 4/4: -1`. The search's first forests, its
+graphs of possible notations, leave out needless ties and tuplets. They must have those that a style
+favours, or a notation that the composer prefers could never come first.
 """
 
 from functools import lru_cache

@@ -1,6 +1,8 @@
 """Fits prices to choices among notations, by adaptive gradient descent on their log-likelihood.
 
 A notation's likelihood is taken to fall off exponentially with its cost.
+
+That cost is the sum of the prices of its *traits*, which are things such as a tie or a dot.
 """
 
 import random
@@ -79,6 +81,7 @@ def _slopes(
     Each rival is given by its `_difference` from the chosen one, which so costs 0.
     """
     costs = [sum(count * prices[trait] for trait, count in rival.items()) for rival in rivals]
+    # Costs are measured from the lowest, so that `exp` cannot overflow.
     least = min([0.0, *costs])
     odds = [exp(sharpness * (least - cost)) for cost in costs]
     total = exp(sharpness * least) + sum(odds)

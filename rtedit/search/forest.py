@@ -1,12 +1,14 @@
 """Every way to fill a frame with notes, rests and tuplets, as a graph that shares their parts.
 
-The frame has a grid of points, and a spelling is a path from its first point to its last. Each
-edge is a written note or rest, or a tuplet, and is weighted by its price. What is inside a tuplet
-is a frame of its own, which is solved once however often its pattern occurs. What the style forbids
-is never built. `kbest` then lists the paths, cheapest first.
+A *frame* is written time to be filled, in a bar or in a tuplet. It has a grid of points, and a
+*spelling*, or choice of values and tuplets, is a path from its first point to its last. Each edge
+is a written note or rest, or a tuplet, and is weighted by its price. What is inside a tuplet is a
+frame of its own, which is solved once however often its rhythm occurs. What the style forbids is
+never built. `kbest` then lists the paths, cheapest first.
 
-If the style has tree rules, a vertex is a point together with the ranked forms that the rules still
-allow for the path so far. So a path that the rules must reject ends as early as it can.
+If the style has *tree rules*, which are automata over trees that divide only by primes, a vertex is
+a point together with the trees of that kind, or *ranked forms*, that the rules still allow for the
+path so far. So a path that the rules must reject ends as early as it can.
 """
 
 from collections import defaultdict
@@ -72,7 +74,8 @@ class SharedWork:
     """What the forests of one search have in common. They need the same prices and signature.
 
     `edges` are kept by frame and reach, and `runners` by their arguments. `tuplets` has the solved
-    insides of tuplets by frame and reach, apart for each automaton and each wish for needless cuts.
+    insides of tuplets by frame and reach, separately for each automaton and each value of
+    `needless_cuts`. The *reach* says how many points and tuplets are tried.
     """
 
     edges: dict[tuple[Frame, int], FrameEdges] = field(default_factory=dict)
@@ -236,6 +239,7 @@ def _has_use_for(automaton: Automaton, prime: int) -> bool:
     with_the_prime = automaton & ~Avoiding(Term(str(prime)))
     try:
         with limited_to(_EMPTINESS_STEPS):
+            # To keep this quick, the tree may divide only by this prime and by those up to 13.
             return with_the_prime.witness(sorted({*PRIMES[:6], prime})) is not None
     except Exhausted:
         return True

@@ -1,7 +1,8 @@
 """The notes, rests and tuplets that may be written in one frame, each with its price.
 
-They become the edges of a `Forest`. They depend on a style's prices but not on its tree rules, nor
-on whether needless cuts are wanted, so all the rounds of a search share them.
+A *frame* is written time to be filled, in a bar or in a tuplet. Its notes, rests and tuplets become
+the edges of a `Forest`. They depend on a style's prices but not on its tree rules, nor on whether
+the forest allows ties that one value could replace. So all the forests of a search share them.
 """
 
 from collections import defaultdict
@@ -37,7 +38,7 @@ class ForestItem(NamedTuple):
     metre: Metre | None = None
     items: tuple["ForestItem", ...] = ()
     is_duplet: bool = False
-    """It is two in the time of three, which a group has to ask for."""
+    """It is two in the time of three, which its group must state as an explicit ratio."""
     beams: int | None = None
     """How many beams should reach it from the item before, or None if that is left open."""
 
@@ -67,7 +68,8 @@ class TupletEdge(NamedTuple):
 class FrameEdges:
     """The edges of a frame at some `reach`, worked out as the forest comes to each point.
 
-    `unit` is the ticks of the value in which the bar's signature is written.
+    A higher `reach` tries more points and more tuplets. `unit` is the ticks of the value in which
+    the bar's signature is written, such as an eighth in 6/8.
     """
 
     def __init__(self, style: Style, frame: Frame, reach: int, unit: int) -> None:
@@ -76,7 +78,7 @@ class FrameEdges:
         self.grid = FrameGrid(frame, reach, self._favours.points)
         metre = frame.metre
         self._has_like_pulses = not (metre.beats or names_places_in(style, metre))
-        """It is in a tuplet, and a value costs the same in any of its pulses but the first."""
+        """The frame is a tuplet, in which a value costs the same in every pulse but the first."""
         self._pricing_metre = endless_metre(metre.pulse) if self._has_like_pulses else metre
         self._notes: dict[int, dict[int, NoteEdge]] = {}
         self._tuplets: dict[Proposal, TupletEdge | None] = {}
@@ -104,8 +106,9 @@ class FrameEdges:
     def notes_after(self, start: int | None, cut: int) -> Iterable[tuple[int, NoteEdge]]:
         """Return the end and the edge of each allowed note or rest that begins at the tick `cut`.
 
-        If its sound or silence goes on from a value that began at `start`, leave out those for
-        which one value from `start` would do as well as the two.
+        Unless `start` is None, they continue the sound or silence of a value that began there. Then
+        leave out those for which one value from `start` costs no more than the two, unless the cut
+        shows a beat that it would hide.
         """
         notes = self._notes_from(cut).items()
         if start is None:
@@ -128,7 +131,7 @@ class FrameEdges:
             for end, symbol, held, is_last, in_a_run, before_a_rest in self.grid.values_from(start):
                 place = start
                 if shares and start - held >= 2 * metre.pulse:
-                    # The sound or silence is priced as if it began in the second pulse.
+                    # Pricing it as if it began in the second pulse lets the cache serve it.
                     place = metre.pulse + (start - held) % metre.pulse + held
                 edge = _note_edge(
                     style, metre, place, end - start, symbol, held, is_last, in_a_run, before_a_rest

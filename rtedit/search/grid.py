@@ -1,8 +1,9 @@
 """The points of a frame, in ticks, at which a note, a rest or a tuplet may begin or end.
 
-Only a few points are worth trying: the beats and pulses, the onsets, and the halves and quarters on
-the way from a pulse to an onset. An onset that no halving reaches is a *stray*, and only a tuplet
-can write it.
+A *frame* is written time to be filled, in a bar or in a tuplet. A *pulse* is the longest value that
+is only ever halved, such as the eighth of 6/8. Only a few points are worth trying: the beats and
+pulses, the onsets, and the halves and quarters on the way from a pulse to an onset. An onset that
+no halving reaches is a *stray*, and only a tuplet can write it.
 """
 
 from bisect import bisect_right
@@ -21,7 +22,7 @@ from rtedit.terms.term import REST, TIE
 _MAX_PULSES = 128
 """A frame with more pulses than this gets no point on each, and no value passes more points."""
 _OPEN_PULSES = 8
-"""So many pulses from an onset, a tuplet may still begin or end in open metre."""
+"""How many pulses from an onset a tuplet may still begin or end, in a bar with no signature."""
 _LONGEST_STRIDE = ticks(LONGA)
 """The ticks of the longest plain value."""
 
@@ -29,8 +30,9 @@ _LONGEST_STRIDE = ticks(LONGA)
 class FrameGrid:
     """The pulses of a frame, halved `reach` times, and as much more around each onset as it needs.
 
-    `points` has them all in order, with the ticks that a style has `favoured`. `anchors` are the
-    beats, pulses and onsets among them; a tuplet is tried between any two that are near each other.
+    `points` has all those ticks in order, with the `favoured` ones, at which a style has a
+    discount. `anchors` are the beats, pulses and onsets among them; a tuplet is tried between any
+    two that are near each other.
 
     >>> from rtedit.search.passage import Passage
     >>> frame = Passage(parse("(2/4 (7 1))").voices[0].bars[0]).frame
@@ -62,6 +64,7 @@ class FrameGrid:
         self._rests = {time for time, symbol in symbols if symbol == REST}
         for edge in (start, end):
             if edge % metre.pulse:
+                # `edge & -edge` is the longest plain value of which `edge` is a multiple.
                 self._close_in(edge, 2 * (edge & -edge))
         self.anchors = sorted(self.onsets.union(beats, self._every(metre.pulse)))
         points = {point for point in chain(favoured, *self.cells) if start < point < end}
@@ -96,8 +99,8 @@ class FrameGrid:
     def values_from(self, start: int) -> list[tuple[int, str, int, bool, bool, bool]]:
         """List the single values that lead from `start` to a later point, and pass no onset.
 
-        Each is given by its end and by the arguments that follow its length in `note_traits`.
-        `held` is 0 there if the sound or silence began where plain values cannot reach.
+        Each is its end, and then the `symbol`, `held`, `is_last`, `in_a_run` and `before_a_rest` of
+        `note_traits`. `held` is 0 if the sound or silence began where plain values cannot reach.
         """
         pattern, metre, origin, limit, _ = self.frame
         index = bisect_right(self._times, start)
@@ -171,9 +174,10 @@ class FrameGrid:
 
 
 def _beats_that_matter(metre: Metre, times: Sequence[int]) -> set[int]:
-    """Return the counted beats, but in a bar of hundreds only a few of those far from the `times`.
+    """Return the counted beats, thinned out in a very long bar where no onset in `times` is near.
 
-    There a long note or rest strides on in the longest values, and cutting it elsewhere is useless.
+    A long note or rest crosses such a stretch in the longest values, so only the beats at which
+    those end are kept.
     """
     counted = set(metre.counted)
     if len(counted) <= _MAX_PULSES:

@@ -1,7 +1,7 @@
 """Chooses the groupings that the search tries for a bar such as 7/8, and what speaks against each.
 
-Each grouping is a metre of its own, and needs a forest of its own. So only the likely ones are
-tried.
+A *grouping* is the twos and threes in which a bar is counted, such as 3+2+2. Each is a different
+metre, and needs a separate search. So only the likely ones are tried.
 """
 
 from collections.abc import Iterator, Sequence
@@ -28,13 +28,13 @@ from rtedit.styles.traits import Trait, grouping_named
 from rtedit.terms.term import REST
 
 _MOST_FROM_THE_RHYTHM = 5
-"""So many of the groupings that fit the rhythm best are tried, even if they fit it badly."""
+"""How many of the groupings that fit the rhythm best are tried, even if they fit it badly."""
 _NEIGHBOURHOOD = 16
 """How many bars to each side are searched for one that shows its grouping."""
 
 
 class GroupingHint(NamedTuple):
-    """What another bar suggests: it speaks for these `groupings`, and any other has the `trait`."""
+    """The `groupings` that another bar suggests. Any other grouping is charged the `trait`."""
 
     trait: Trait
     groupings: frozenset[Grouping]
@@ -44,7 +44,7 @@ def hints_for(score: Score, voice: int, index: int) -> tuple[GroupingHint, ...]:
     """Gather what the other voices and the nearest bars of the same signature suggest for a bar."""
     bars = score.voices[voice].bars
     signature = bars[index].signature
-    # A hemiola in one voice or bar is no reason for one in another.
+    # To regroup 6/8 or 12/8 makes a hemiola, and one in another voice or bar is no reason for it.
     is_hemiola = is_compound(signature) and signature.numerator % 2 == 0
     if is_hemiola or not has_choice_of_groupings(bars[index]):
         return ()
@@ -114,6 +114,7 @@ def groupings_to_try(
         # A hemiola is not worth its name if it only respells the rests, or is never heard.
         has_rests_alone = REST in pattern.symbols and not misfit(usual, GroupingEvidence(notes))
         attacks = {start for start, _, _ in notes}
+        # Keep another grouping only if a note begins on one of its edges off the dotted beats.
         fits = [
             fit
             for fit in fits

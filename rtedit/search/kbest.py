@@ -1,8 +1,8 @@
 """A graph that shares derivations, and the lazy listing of them from the cheapest on.
 
 An edge makes its vertex out of any number of others, its *tails*. A *derivation* of a vertex is one
-of its edges with a derivation of each tail, and costs the sum of all the edges in it. A small graph
-can so hold very many derivations.
+of its edges with a derivation of each tail, and costs the sum of all the edges in it. In this way a
+small graph can hold very many derivations.
 """
 
 from collections.abc import Iterator
@@ -63,7 +63,7 @@ def cheapest_first(goal: Vertex[L]) -> Iterator[tuple[int, list[L]]]:
     """
     # Among equals the latest goes first, which keeps the heap small however many there are.
     order = count(0, -1)
-    # An entry is a partial derivation, which is to take the edge of some rank at its next vertex.
+    # An entry is a partial derivation, which takes the edge at index `rank` of its next vertex.
     heap: list[tuple[int, int, _Agenda[L], int, _Labels[L]]] = []
     if goal.edges():
         heap.append((goal.cost, next(order), (goal, None), 0, None))

@@ -1,7 +1,7 @@
 """Estimates a style's prices from a composer's own bars.
 
 Each bar is a choice that the composer made among the notations of its rhythm. The prices are
-fit_prices to those choices, and held near those of `any` where the bars say little.
+fitted to those choices, and held near those of the built-in style `any` where the bars say little.
 """
 
 from collections import Counter
@@ -30,8 +30,9 @@ MAX_BARS = 3000
 """Of more distinct bars than this, the commonest are taken."""
 
 _RIVALS = 8
-"""How many of the best offers for each bar it is compared with, in each round."""
+"""How many of the search's best notations each bar is compared with, in each round."""
 _ROUNDS = 2
+"""How many times the rivals are sought and the prices fitted."""
 _LEAST_CHANGE = 0.05
 """A price that moves less than this is not written into the style."""
 
@@ -88,7 +89,7 @@ def _traits(written: WrittenBar, style: Style) -> Counter[str]:
 
 
 def _style_text(moved: dict[str, float], base: Style, count: int) -> str:
-    """Write the file of a style that was learned from `count` bars, with its `moved` prices."""
+    """Write a style learned from `count` bars. `moved` has each price's change from `base`."""
     lines = [f"# Learned from {count} distinct bars.", "based on: any", ""]
     for trait in sorted(moved, key=lambda trait: (is_placed(trait), trait)):
         if abs(moved[trait]) >= _LEAST_CHANGE:

@@ -77,12 +77,14 @@ def simplify_onsets(
     for bar, (start, end) in zip(tracked(bars), pairwise(barlines), strict=True):
         first, last = len(onsets), bisect_left(line.onsets, end, len(onsets))
         exact = [onset - start for onset in line.onsets[first:last]]
+        # An onset is negative if the bar before passed it on, and then it has to move.
         if is_simple(exact) and min(exact, default=0) >= 0:
             onsets += line.onsets[first:last]
             continue
         if first < last and _belongs_to_next_bar(line, last - 1, end, clock, tolerance):
             last -= 1
         windows = [window_of(onset, start, clock, tolerance) for onset in line.onsets[first:last]]
+        # Only the first bar has the voice's first onset, which may not move.
         fixed = [] if start else [ON_THE_BARLINE]
         found = simplest_onsets(bar, [*fixed, *windows], style)
         unmoved = [max(window.onset, Fraction(0)) for window in windows]
@@ -119,7 +121,10 @@ def window_of(onset: Fraction, barline: Fraction, clock: Clock, tolerance: Fract
 def _belongs_to_next_bar(
     line: UnbarredVoice, index: int, barline: Fraction, clock: Clock, tolerance: Fraction
 ) -> bool:
-    """Return whether an onset is within the tolerance of a barline, and the next one is further."""
+    """Return whether an onset just before a barline should move onto or past it.
+
+    It must be within the tolerance of the barline, and nearer to it than the next onset is.
+    """
     onset = line.onsets[index]
     following = line.onsets[index + 1] if index + 1 < len(line.onsets) else line.end
     is_near = window_of(onset, barline, clock, tolerance).latest >= 0

@@ -1,8 +1,10 @@
 """The strategy that finds the real choices, from forests that have no needless cuts.
 
-The narrowest forest is quick to build and nearly always has the best notation, so that is offered
-at once. The next forest gives the other choices. Wider ones are tried only while nothing at all has
-been found.
+A *real choice* is a notation that is neither far-fetched nor an earlier one with a *needless cut*,
+such as two tied eighths for a quarter. A *forest* is a graph of notations, and each *round* builds
+one of a higher *reach*, with more points and tuplets. The narrowest forest is quick to build and
+nearly always has the best notation, so that is offered at once. The next forest gives the other
+choices. Wider ones are tried only while nothing at all has been found.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,6 +15,7 @@ from rtedit.search.rounds import SAMPLE, Rounds, trusted_spellings
 from rtedit.search.spelling import Spelling
 
 _LAST_USUAL_REACH = 1
+"""Past this reach, the rounds go on only while nothing has been offered."""
 _DRAWN = 200
 """The most spellings that are drawn from each forest after the narrowest."""
 _LAST_QUICK_REACH = 3
@@ -24,8 +27,8 @@ def narrow_search(
 ) -> Iterator[Offer]:
     """Feed the narrow rounds to the ranking, and yield the offers that it releases meanwhile.
 
-    `fallback` adds trees to the ranking in some other way. It is called if the quick rounds find
-    nothing, and perhaps more than once.
+    `fallback` adds trees to the ranking in some other way. It is called, perhaps more than once, if
+    the rounds up to `_LAST_QUICK_REACH` find nothing.
     """
     drawn = SAMPLE if rounds.is_long_and_open else _DRAWN
     with rounds.within_budget():

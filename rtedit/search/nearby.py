@@ -3,6 +3,8 @@
 Unlike the rest of the search, this changes time, and so it always reports the largest error.
 `moving_onsets` proposes new onsets. They are taken only if the style charges less for their best
 notation than for the best notation of the old ones.
+
+A *placing* is one choice of new times for a bar's onsets. A *line* is a voice without barlines.
 """
 
 from bisect import bisect_right
@@ -38,7 +40,7 @@ from rtedit.styles.verdict import price_of_bars
 _FEWEST_TRIED, _MOST_TRIED = 8, 24
 """The bounds on how many placings of a bar's onsets are spelled and priced."""
 _PER_RANK = UNIT // 4
-"""What is added to a style's price for each simpler placing, as styles ignore fineness."""
+"""What a placing pays for each simpler one before it, as styles do not price short values."""
 
 
 class NearbyRhythm(NamedTuple):
@@ -86,6 +88,7 @@ def nearby_bars(
     tried = min(max(count, _FEWEST_TRIED), _MOST_TRIED)
     for rank, onsets in enumerate(tracked(simplest_onsets(bar, windows, style, tried))):
         moved = line._replace(onsets=[start + onset for onset in onsets])
+        # This is the bar's present rhythm, and the placings after it are less simple.
         if moved == whole:
             break
         times = {old - start: new for old, new in zip(line.onsets, onsets, strict=True)}
@@ -148,8 +151,8 @@ def _simplest_bars(
 ) -> tuple[list[Bar], list[tuple[range, Fraction]]]:
     """Return a voice's bars with their simplest onsets and no spelling, and those that changed.
 
-    These come as runs that can be taken or left, each with its largest error. A run has several
-    bars only where a note or a mark has moved over a barline.
+    The changes come as runs of bars that can be taken or left, each with its largest error. A run
+    has several bars only where a note or a mark has moved over a barline.
     """
     # Grace notes before a barline stay there, whatever becomes of the note after it.
     whole = UnbarredVoice.of(Voice(tuple(replace(bar, closing_graces=()) for bar in old)))
@@ -192,7 +195,8 @@ def _closing_marks(bars: Iterable[Bar]) -> Counter[NoteMark]:
 def _moved_marks(bars: Sequence[Bar], times: dict[Fraction, Fraction]) -> Iterator[TimedMark]:
     """Yield the bars' marks, where `times` gives the new time of each onset by its old one.
 
-    A mark that stands with a note moves with it, but for a structural one on a barline.
+    A mark that stands with a note moves with it, unless it is structural, as a clef is, and on a
+    barline.
     """
     for timed in timed_marks(bars):
         stays = timed.before or (timed.mark.is_structural and not timed.mark.onset)

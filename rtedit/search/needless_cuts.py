@@ -2,8 +2,8 @@
 
 Two tied eighths in place of a quarter are no real choice. A tie that shows a beat which the earlier
 notation hid is one, and so are other tuplets, beams and groupings. The test needs only a notation's
-outline, which a spelling has too. So most needless spellings are put aside before any tree is
-built.
+outline. A *spelling*, the values and tuplets without a tree or beams, has that too. So most
+needless spellings are put aside before any tree is built.
 """
 
 from collections import defaultdict
@@ -34,7 +34,7 @@ class NotationOutline(NamedTuple):
 
     onsets: frozenset[_Time]
     tuplets: tuple[tuple[_Time, _Time, _Time], ...]
-    """The scale, the start and the end of each, the outer before the inner."""
+    """The scale (2/3 for a triplet), the start and the end of each, the outer ones first."""
     inconsistencies: int
     """How often it writes one rhythm in two ways."""
 
@@ -96,7 +96,7 @@ class RealChoices:
 
 
 def _adds_nothing(outline: NotationOutline, choice: _FinishedNotation) -> bool:
-    """Return whether a notation is only a less consistent or more finely cut `choice`."""
+    """Return whether a notation is less consistent than `choice`, or adds only needless cuts."""
     earlier = choice.outline
     if outline.inconsistencies > earlier.inconsistencies:
         return True
@@ -163,8 +163,8 @@ class _ItemOutliner:
     ) -> None:
         """Add items that begin at `tick` of their metre.
 
-        They begin `onset` after the barline, and a tick lasts `per_tick`. Both are out of
-        `denominator` to the whole note.
+        They begin `onset / denominator` whole notes after the barline, and a tick lasts `per_tick /
+        denominator`.
         """
         slots = []
         for item, following in zip(items, [*items[1:], None], strict=True):

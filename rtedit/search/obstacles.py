@@ -20,7 +20,8 @@ def why_none_was_found(search: Search) -> str:
 def _objections_to_the_nearest(passage: Passage, style: Style) -> str:
     """Return what the style objects to in the best notation that there is without its bans.
 
-    If that too has none, the tree rules are dropped as well. The result may be empty.
+    If no notation is found even then, the style's tree rules are dropped as well. The result may be
+    empty.
     """
     lenient = without_bans(style)
     for tried in (lenient, with_constraints(lenient, ())):

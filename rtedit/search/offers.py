@@ -1,8 +1,11 @@
-"""The notations of a passage that a style accepts: the real choices first, and each look once.
+"""The notations of a passage that a style accepts, called its *offers*.
+
+A *passage* is a bar, or some siblings in one. The *real choices* come first: those that are neither
+far-fetched nor an earlier offer with a note needlessly cut. No two offers are engraved alike.
 
 This is the way into the search. It only says in which order the strategies run. Each of them draws
-spellings from the `Rounds` and feeds them to the `Ranking`, which releases offers as soon as
-nothing cheaper is expected.
+spellings, which are choices of values and tuplets, from the `Rounds` and feeds them to the
+`Ranking`, which releases offers as soon as nothing cheaper is expected.
 """
 
 from collections.abc import Iterator
@@ -32,8 +35,8 @@ def offers(passage: Passage, style: Style) -> Iterator[Offer]:
 class Search:
     """One search, which runs as far as its offers are taken.
 
-    Within each round the order is exact; a later round may add a cheaper offer. Unless it is
-    `thorough`, tree rules get no divisions beyond those that the rhythm suggests. Every
+    Within each round the order is exact; a later round may add a cheaper offer. Only a `thorough`
+    search tries divisions that a style's tree rules may want but the rhythm does not suggest. Every
     offer keeps the passage's tuplets over barlines, unless the style forbids them.
     """
 

@@ -2,6 +2,10 @@
 
 A passage gives the search its rhythm as a `Pattern`, and its place in the metre as a `Frame`. The
 search works on bare nodes, and `Passage.respelled` gives them back their sounds and marks.
+
+A *spelling* is one way to write the rhythm. A *fragment* is one bar's part of a tuplet over a
+barline, and a *link* is the mark that joins it to the next bar's part. A *section* is a part of a
+bar such as 2/4+3/8 that is written as a bar of its own.
 """
 
 from collections.abc import Iterator, Sequence
@@ -124,7 +128,7 @@ class Passage:
 
     @cached_property
     def _content(self) -> tuple[list[Timed], bool]:
-        """The leaves after their onsets, and whether the last is tied on past the passage."""
+        """Each onset with its leaf, and whether the last leaf is tied on past the passage."""
         timed = timed_leaves(self.bar, self.held)
         if not self.path:
             return timed, self.tied_over
@@ -227,7 +231,7 @@ class Passage:
         )
 
     def _with_link_for(self, bar: Bar, kept: Sequence[TupletFragment]) -> Bar:
-        """Return the bar with its mark cut back, if a fragment that went on is not `kept`."""
+        """Return the bar with its link covering only the `kept` fragments, if it covered more."""
         before, after = _count_going_on(self.fragments), _count_going_on(kept)
         return with_link_levels(bar, after) if after < before else bar
 
@@ -302,15 +306,16 @@ class Passage:
         return notate(bar, self.held, self.tied_over)
 
     def features(self, written: WrittenBar) -> list[Feature]:
-        """Return the features of such a bar that are the passage's own.
+        """Return the passage's features, the things that a style prices, in a spelling of its bar.
 
-        Those of the tuplets around it are left out, and so is the grouping unless it is the whole
-        bar.
+        Those of the tuplets around the passage are left out, and so is the grouping unless the
+        passage is the whole bar.
         """
         if not self.path:
             return features(written, self.fragments)
         start, end = self.span
         spans = [(fragment.start, fragment.end) for fragment in self.fragments]
+        # A fragment that the passage fills exactly is the passage's, and not a tuplet around it.
         depth = self.frame.depth - spans.count(self.span)
         return [
             feature
@@ -329,8 +334,8 @@ class Passage:
 
         The nodes must have its pattern; an `RteditError` says if they lack an onset, or make the
         tree too deep or too fine. A whole bar takes the `grouping`, if its signature allows that
-        one. It states it only if it stated one before, or if the new tree suggests another. If the
-        tuplet that went on over the barline is gone, so is its mark.
+        one. The bar states that grouping only if it stated one before, or if the new tree suggests
+        another. If the tuplet that went on over the barline is gone, so is its link.
         """
         old = self.bar
         nodes = self._with_content(self.fitted(nodes))
@@ -353,8 +358,9 @@ class Passage:
     def fitted(self, nodes: Sequence[Node]) -> Sequence[Node]:
         """Return the nodes as they are to stand among the passage's siblings.
 
-        They are scaled to its weight, and are put in one group unless they fit their siblings'
-        grid.
+        They are scaled to the passage's weight. Several nodes are put in one group, unless they fit
+        their siblings' grid or replace several nodes that last less than a pulse. For a whole bar,
+        a single group around them is removed instead.
         """
         if not self.path:
             # A group that asks for a ratio, or for none, says more than the bar itself can.
@@ -363,6 +369,7 @@ class Passage:
             return nodes
         total = total_weight(self.nodes)
         family = siblings(self.bar, (*self.path[:-1], 0), MAX_PARTS)
+        # The grid's step: the largest weight of which each sibling's is a multiple.
         unit = Fraction(family[0].weight) / proportions(family)[0]
         scaled = scale_weights(nodes, total)
         within_pulse = self.frame.end - self.frame.start < self.frame.metre.pulse

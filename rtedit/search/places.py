@@ -9,9 +9,9 @@ from rtedit.search.passage import Passage
 
 
 def places_like(passage: Passage, score: Score, voice: int, bar: int) -> Iterator[Selection]:
-    """Yield the runs of siblings in one bar that last as long as the passage and have its pattern.
+    """Yield the runs of siblings in one bar that last as long as the passage and have its rhythm.
 
-    They do not overlap, and a group goes before its own children.
+    They do not overlap, and a group is preferred to its children.
     """
     start, end = passage.span
     placed = nodes_by_path(score.voices[voice].bars[bar])

@@ -1,7 +1,8 @@
 """Prices a finished tree exactly, by putting it in its bar and writing that bar out.
 
-The forest only estimates. This has the last word, so a card costs just what `check` would charge
-for the bar that it shows.
+The search's graph of notations only estimates a cost. This module has the last word, so a notation
+on offer costs just what the `check` command would charge for its bar. A *passage* is the bar, or
+the siblings in it, being respelled; it is the whole bar if it has no `path`.
 """
 
 from collections.abc import Hashable
@@ -91,7 +92,8 @@ class TreePricer:
     def _priced_features(self, written: WrittenBar, look: int) -> tuple[list[Feature], int | None]:
         """Return a bar's features and their cost, which bars of one look and grouping share."""
         key = look, grouping_of(written.bar)
-        # The sections of a divided bar follow its tree, so there the look does not tell all.
+        # Where a bar such as 2/4+3/8 is cut into sections depends on its tree, so there two bars
+        # of one look may differ in their features.
         if key not in self._by_look or is_divided(self._passage):
             features = self._passage.features(written)
             self._by_look[key] = features, cost_of(features, self._style)

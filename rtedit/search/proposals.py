@@ -1,8 +1,10 @@
 """Chooses the tuplets that the forest tries in a frame.
 
-Trying every division of every span is hopeless. A tuplet is *sure* if its number is small and its
-parts, perhaps halved, land on all the onsets in its span. It is *doubtful* if its number is large
-or it needs further tuplets inside it, and of those only the most promising few are kept.
+A *frame* is written time to be filled, and the *forest* is the graph of the ways to fill it. A
+*stray* is an onset that only a tuplet can write. Trying every division of every span is hopeless. A
+tuplet is *sure* if its number is small and its parts, perhaps halved, land on all the onsets in its
+span. It is *doubtful* if its number is large or it needs further tuplets inside it, and of those
+only the most promising few are kept.
 
 At `reach` 0 a tuplet must land on onsets or fill a span of the metre. Each further step of reach
 keeps more, and at last adds tuplets that nothing in the rhythm calls for.
@@ -25,12 +27,13 @@ MAX_REACH = 5
 
 _LARGEST_EVERYDAY_TUPLET = 15
 _MAX_ANCHORS_SPANNED = 24
+"""The most beats, pulses and onsets that a tuplet may span, counting those at its ends."""
 _UNCALLED_FOR = ((), (), (3, 5), (3, 5, 7), (3, 5, 7, 11, 13), (3, 5, 7, 11, 13))
 """For each reach, the numbers that are tried on spans of the metre whatever the rhythm is."""
 
 
 class Proposal(NamedTuple):
-    """A tuplet of so many `parts` from the tick `start` to `end`, which would hold `content`."""
+    """A tuplet of `parts` equal parts from the tick `start` to `end`, to hold `content`."""
 
     start: int
     end: int
@@ -60,6 +63,7 @@ def proposals(grid: FrameGrid, reach: int) -> list[Proposal]:
         if not is_needed and (metre.is_open or (reach < 2 and is_power_of_two(end - start))):
             continue
         is_metrical = grid.is_metrical(start, end)
+        # Uncalled-for tuplets need a whole pulse, or half as much for each reach above 2.
         is_roomy = is_metrical and end - start >= metre.pulse >> max(reach - 2, 0)
         uncalled_for = _UNCALLED_FOR[reach] if is_roomy else ()
         # From this reach on, it is enough to land on one onset or to fill a span of the metre.
@@ -67,6 +71,7 @@ def proposals(grid: FrameGrid, reach: int) -> list[Proposal]:
         onsets, total = pattern.onsets_between(start - origin, end - origin, limit - origin)
         fitting, others = _divisions(onsets, total, uncalled_for)
         for parts, landed, _ in fitting:
+            # At any reach it is enough that half of the parts after the first begin with an onset.
             if (
                 2 * landed >= parts - 1
                 or (is_metrical and is_needed)
@@ -102,7 +107,7 @@ def duplets(grid: FrameGrid) -> list[Proposal]:
 
 
 def favoured_tuplets(grid: FrameGrid, tuplets: Iterable[tuple[int, int, int]]) -> list[Proposal]:
-    """Return those that fit the frame, of tuplets given by their start, end and number of parts."""
+    """Return the `tuplets` that fit the frame. Each is a start, an end and a number of parts."""
     return [
         Proposal(start, end, parts, grid.content(start, end))
         for start, end, parts in sorted(tuplets)
@@ -142,7 +147,7 @@ def _spans(grid: FrameGrid, reach: int) -> list[tuple[int, int]]:
 def _divisions(
     onsets: tuple[int, ...], total: int, uncalled_for: tuple[int, ...]
 ) -> tuple[tuple[_Division, ...], tuple[_Division, ...]]:
-    """Judge each number that lands on one of the onsets or is a step towards it, and some more.
+    """Judge the numbers of parts that the onsets' denominators suggest, 4, and the `uncalled_for`.
 
     The `onsets` are out of `total`, and the first of them is the start of the span. Return the
     divisions that may be sure, and then the doubtful ones.
@@ -182,7 +187,10 @@ def _awkwardness(denominator: int) -> int:
 
 
 def _most_promising(grid: FrameGrid, doubtful: list[_Candidate], per_onset: int) -> list[Proposal]:
-    """Take tuplets by their gain, each while most of its strays have under `per_onset` already."""
+    """Choose among the doubtful tuplets, the highest gain first.
+
+    One is kept only if most of its strays lie in fewer than `per_onset` of those kept so far.
+    """
     room = dict.fromkeys(grid.strays, per_onset)
     kept = []
     for _, start, end, parts in sorted(doubtful, key=itemgetter(0), reverse=True):

@@ -1,4 +1,7 @@
-"""Rewrites a bar of a score through its ranked tree. This joins `rtedit.terms` to the editor."""
+"""Rewrites a bar of a score through its ranked tree. This joins `rtedit.terms` to the editor.
+
+A ranked tree, or *term*, has no weights: each node divides its time by a prime.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,7 +27,7 @@ _DOTS = WellPlacedDots()
 def usable_steps(
     term: Term, rule: RewriteRule, primes: Sequence[int], *, backwards: bool
 ) -> list[RewriteStep]:
-    """Return the legal uses of a rule that leave every dot well placed, if every dot was so."""
+    """Return the legal uses of a rule, except those that spoil a tree of well-placed dots."""
     found = []
     for step in steps(term, rule, primes, backwards=backwards):
         checkpoint()
@@ -51,6 +54,6 @@ def with_term(score: Score, selection: Selection, term: Term) -> Edited:
 
 
 def derivation_for(passage: Passage, nodes: Sequence[Node]) -> tuple[Term, list[RewriteStep]]:
-    """Return the bar's ranked tree, and the steps to that with `nodes` in the passage."""
+    """Return the bar's ranked tree, and the steps from it to the bar respelled with `nodes`."""
     first, second = (ranked_bar(passage.respelled(own)) for own in (passage.own_spelling, nodes))
     return first, derivation(first, second)

@@ -2,6 +2,9 @@
 
 A bar's best notation can depend on the bars around it, through their groupings and through tuplets
 over barlines. So `restyle` looks again at the bars whose surroundings it has changed.
+
+A *grouping* is the twos and threes in which a bar such as 7/8 is counted. A *fragment* is one bar's
+part of a tuplet over a barline, and a *link* is the mark that joins it to the next bar's.
 """
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -60,6 +63,7 @@ def restyle(
     result, waiting = score, places
     for _ in range(_MOST_PASSES):
         bars: dict[Selection, Bar] = {}
+        # For each bar that has lost a tuplet from the bar before, how many levels still arrive.
         split: dict[Selection, int] = {}
         for place in tracked(waiting):
             passage = searched[place] = Passage.of(result, place)
@@ -105,7 +109,7 @@ def _has_new_context(score: Score, place: Selection, searched: Passage, *, gentl
     """Return whether a change in or around a whole bar may have changed its best notation.
 
     A neighbour may have split a tuplet over their barline, or may now show its grouping. The bar's
-    own new groups may also cut it into other subpassages.
+    new groups may also change the pieces in which it is searched.
     """
     if place.path:
         return False
@@ -143,7 +147,7 @@ def _levels_arriving(fragments: Sequence[TupletFragment]) -> int:
 
 
 def _with_links_cut_back(score: Score, levels: Mapping[Selection, int]) -> Score:
-    """Return the score with only so many levels of tuplets going on into each of these bars."""
+    """Return the score with only the given `levels` of tuplets going on into each of these bars."""
     before = {place.at((place.bar - 1,)): count for place, count in levels.items()}
     return with_bars(
         score,
@@ -211,9 +215,9 @@ def regroup(
 ) -> Edited:
     """State the grouping of the selected bars, and respell those that had another.
 
-    It goes to each of those bars whose count it adds up to, in every voice that shares their
-    barlines, or without `whole_score` in the selected part. None takes a stated grouping away.
-    Raise `RteditError` if it suits none of the bars.
+    The grouping goes to each of those bars whose numerator it adds up to, in every voice that
+    shares their barlines, or without `whole_score` in the selected part. None takes a stated
+    grouping away. Raise `RteditError` if it suits none of the bars.
     """
     spans = bars_in_step(score, selection.whole_bars, whole_score=whole_score)
     places = [Selection(voice, index) for voice, span in spans.items() for index in span]

@@ -1,6 +1,7 @@
 """Finds the bars that a style rejects, and those that have a much better notation.
 
-`check`, the marks in the window's score and a gentle restyling all go by this, so they agree.
+The `check` command, the warnings in the window's score and `restyle(gentle=True)` all use this
+module, so they agree.
 """
 
 from collections.abc import Iterator
@@ -79,8 +80,8 @@ def rejections(score: Score, style: Style) -> Iterator[tuple[Selection, Finding]
 def _visible_cost(passage: Passage, written: WrittenBar, style: Style) -> int:
     """Return the cost of what troubles a reader in a bar.
 
-    Hidden rests do not, nor a grouping that is kept to. Nor do beams, which often show syllables,
-    phrases or a house style. Tuplets count by half, since a composer usually means them.
+    Hidden rests and the choice of a grouping are left out. So are beams, which often show
+    syllables, phrases or a house style. Tuplets count by half, since a composer usually means them.
     """
     unseen = {note.onset for note in written.notes if is_hidden(note.marks)}
     seen = [

@@ -1,7 +1,9 @@
 """The rounds of a search: forests of ever more reach, from which the strategies draw spellings.
 
-One round covers every likely grouping of the bar and every way to cut the passage into
-subpassages. It merges their spellings into one stream, cheapest first.
+A *spelling* is a choice of values and tuplets for a passage, and a *forest* is a graph of
+spellings. A higher *reach* tries more points and tuplets. One round covers every likely grouping of
+the bar, such as 3+2+2, and every *split* of the passage into subpassages that are searched apart.
+It merges their spellings into one stream, cheapest first.
 """
 
 from collections import defaultdict
@@ -26,17 +28,17 @@ from rtedit.styles.traits import grouping_traits
 from rtedit.terms.term import small_primes_of
 
 SAMPLE = 24
-"""How many spellings are drawn first. A forest that has fewer is too small to be believed."""
+"""How many spellings are drawn first. A forest with fewer probably lacks good ones."""
 
 _TRUSTED = 2 * UNIT
-"""How far above its best the narrowest forest is believed. Past that it lacks too many."""
+"""How much dearer than its best a spelling of the narrowest forest may be and still be ranked."""
 _BUDGET = 60_000
 """The steps that the forest of one round may take to build."""
 _LONG_OPEN_BAR = 24
-"""An open bar with more onsets than this counts as long."""
+"""An open bar, one with no signature, counts as long if it has more onsets than this."""
 _LARGEST_FACTOR = 500
 _MOST_PARTS = 10**12
-"""A rhythm that needs a larger prime or more equal parts than these gets the narrow rounds only."""
+"""The reach stops at 1 if a rhythm's large primes, or its equal parts, exceed these limits."""
 
 
 class Rounds:
@@ -66,7 +68,8 @@ class Rounds:
         `tree_rules` it heeds only the style's prices.
         """
         style = self._style
-        # Tree rules run over a bar from end to end, so in a divided one they judge finished trees.
+        # Tree rules run over a bar from end to end. If it is searched in subpassages, they can
+        # judge only the finished trees.
         if not tree_rules or is_divided(self._passage):
             style = with_constraints(style, ())
         splits = self._splits[self._groupings[0]]

@@ -1,4 +1,8 @@
-"""Finds a small bar that shows what a rewrite rule does, for the rule's card."""
+"""Finds a small bar that shows what a rewrite rule does, for the rule's card.
+
+The card is the rule's picture in the window. A rule rewrites *cousins*, which are neighbouring
+nodes at one level of a ranked tree.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress

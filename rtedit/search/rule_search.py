@@ -1,8 +1,10 @@
 """The two strategies that a style with tree rules needs, besides the rounds.
 
-Lenient rules make the largest forests, yet nearly always accept what is best by the prices alone.
-So that is tried first. Strict rules may ask for divisions that nothing in the rhythm suggests, and
-that no round has. For them the last resort is the forest of all ranked trees.
+*Tree rules* are a style's automata over ranked trees, which divide only by primes. Each *round* of
+the search builds a *forest*, a graph of notations. Lenient rules make the largest forests, yet
+nearly always accept what is best by the prices alone. So that is tried first. Strict rules may ask
+for divisions that nothing in the rhythm suggests, and that no round has. For them the last resort
+is the forest of all ranked trees.
 """
 
 from collections.abc import Iterator
@@ -37,6 +39,7 @@ class RuleSearch:
     def offers_by_prices_alone(self) -> Iterator[Offer]:
         """Yield those of the best spellings by the prices alone that the rules accept too."""
         rounds, ranking = self._rounds, self._ranking
+        # An excused passage is part of a bar that the rules reject already.
         if not self._automaton or ranking.is_excused:
             return
         with rounds.within_budget():

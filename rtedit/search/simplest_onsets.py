@@ -30,7 +30,7 @@ _WORTH_SHOWING = 4.0
 _SHORTEST = Fraction(1, 2048)
 """No part is shorter than this, in whole notes."""
 _MOST_CROSSING = 1
-"""So many onsets at most move over a boundary from either side, which bounds the work."""
+"""The most onsets that may move over a boundary from either side, which bounds the work."""
 
 
 class OnsetWindow(NamedTuple):
@@ -127,7 +127,7 @@ class _OnsetPlacer:
     def _in_span(
         self, start: Fraction, length: Fraction, first: int, last: int, tuplets: int
     ) -> list[_Placing]:
-        """Place the onsets from `first` up to `last` in a span inside so many `tuplets`."""
+        """Place the onsets from `first` up to `last` in a span that is `tuplets` tuplets deep."""
         if first == last:
             return [_Placing(0, ())]
         key = (*start.as_integer_ratio(), *length.as_integer_ratio(), first, last, tuplets)
@@ -135,6 +135,7 @@ class _OnsetPlacer:
             checkpoint()
             earliest, onset, latest = self._windows[first]
             if last - first == 1 and earliest <= start <= latest:
+                # This is a share of the whole window, so about 1/2 at its edge.
                 error = abs(start - onset) / (latest - earliest) if start != onset else 0
                 self._known[key] = [_Placing(2 * _ERROR * float(error), (start,))]
             else:
@@ -160,6 +161,7 @@ class _OnsetPlacer:
             if is_tuplet and parts > last - first + 1 and self._is_wide(last - 1, step):
                 continue
             inside = tuplets + 1 if is_tuplet else tuplets
+            # The best placings of the parts so far, by the index of the next onset to place.
             reached = {first: [_Placing(cost, ())]}
             for rank, left in enumerate(accumulate([step] * (parts - 1), initial=start), 1):
                 cuts = [last] if rank == parts else self._cuts(left + step, first, last)
@@ -195,6 +197,7 @@ class _OnsetPlacer:
     def _cuts(self, boundary: Fraction, first: int = 0, last: int | None = None) -> range:
         """Return the indices that the first onset at or after a boundary may have."""
         last, time = len(self._windows) if last is None else last, float(boundary)
+        # `natural` is the index if no onset moves over the boundary.
         natural = bisect_left(self._onsets, time, first, last)
         least = max(bisect_left(self._latest, time, first, last), natural - _MOST_CROSSING)
         most = min(bisect_left(self._earliest, time, first, last), natural + _MOST_CROSSING)

@@ -1,5 +1,6 @@
 """Spellings as the forest gives them, and the few trees that are tried for each.
 
+The *forest* is the search's graph of notations, and an *item* is a note, a rest or a tuplet in it.
 A spelling fixes the written values and the tuplets, and leaves the beams open. In a tree the groups
 decide the beams, and also whether six notes are marked 3 or 6. So each spelling gets a plain tree
 first, and then some variants: other beams, or more or fewer levels of groups.
@@ -43,7 +44,8 @@ PLAIN_VARIANT = TreeVariant({})
 class Spelling(NamedTuple):
     """A way to fill a passage: the `items` of each of its `subpassages`, in a bar's `grouping`.
 
-    `cost` is what the forest charges for it. Beams and inconsistencies can only add to that.
+    `cost` is what the forest charges for it. Beams, and writing one rhythm in two ways, can only
+    add to that.
     """
 
     cost: int
@@ -119,11 +121,16 @@ def _best_beaming(
 
 
 def _may_show_pulses(subpassage: Subpassage, items: Sequence[ForestItem]) -> bool:
-    """Return False if a tuplet of even eighths lies within a beat: in pairs they are misread."""
+    """Return whether the tuplets may be grouped by their pulses.
+
+    They may not in open metre, nor if a tuplet of even eighths lies within a beat, since in pairs
+    those are misread.
+    """
     metre, time = subpassage.frame.metre, subpassage.frame.start
     if metre.is_open:
         return False
     for item in items:
+        # A tuplet whose pulse is a quarter or longer.
         if item.metre and 4 * item.metre.pulse >= TICKS:
             is_even = all(2 * inner.length <= item.metre.pulse for inner in item.items)
             if is_even and time + item.length <= metre.beat_at(time)[1]:

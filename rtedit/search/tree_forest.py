@@ -1,8 +1,9 @@
 """Every ranked tree of a rhythm within bounds, together with the runs of an automaton over it.
 
-Where `forest` keeps one tree for each look, this leaves nothing out. It has a vertex for each node
-that a tree could have, with its state and the runs of `o` that enter and leave it. No more than one
-run can cross the edge of a node.
+A ranked tree divides only by primes. Its leaf `o` hands its duration to its next *cousin*, the next
+node at its level. Where `forest` keeps one tree for each engraving, this leaves nothing out. It has
+a vertex for each node that a tree could have, with its state and the runs of `o` that enter and
+leave it. No more than one run can cross the edge of a node.
 """
 
 from collections import defaultdict
@@ -20,7 +21,7 @@ from rtedit.terms.term import JOIN, REST, TIE, Term, arity
 class _JoinRun(NamedTuple):
     """A run of `o` that lasts `length`, and is waiting for the cousin that ends it.
 
-    `parts` tells its level: so many such nodes would make up the root.
+    `parts` tells its level: it is the product of the primes above each `o`.
     """
 
     parts: int
@@ -30,7 +31,7 @@ class _JoinRun(NamedTuple):
 class _NodeSpan(NamedTuple):
     """The time of a node, in units so fine that every allowed division is whole.
 
-    `parts` such nodes make up the root, and it may go `depth` levels further down.
+    `parts` is the product of the primes above the node, which may have `depth` levels below it.
     """
 
     start: int
@@ -50,7 +51,7 @@ _Ends = dict[tuple[_JoinRun | None, State], Vertex[str]]
 class TreeForest:
     """The trees of a pattern that divide by these `primes`, to at most this `depth`.
 
-    With `tied_rests`, an `s` may go on with a silence, which no page can show.
+    With `tied_rests`, a tie (`s`) may prolong a silence, which no page can show.
     """
 
     def __init__(

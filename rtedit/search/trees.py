@@ -1,5 +1,6 @@
 """Groups the items of a spelling into a tree, whose groups decide its beams.
 
+A *spelling* is a choice of values and tuplets, and its *items* are those notes, rests and tuplets.
 A row of items is cut into runs at the metre's strong points, and each run of several items becomes
 a group. The result is first a plan, which is cheap to make and to compare. Nodes are built only for
 the plans that have not been seen before.
@@ -69,7 +70,7 @@ def _build_node(plan: NodePlan) -> Node:
 
 
 def with_beams(items: _Items, beams: Mapping[int, int]) -> _Items:
-    """Ask for so many `beams` to reach each note or rest, by its index among all of them."""
+    """Return the items with the `beams` that should reach each note or rest, given by its index."""
     return _with_beams(items, beams, count()) if beams else items
 
 
@@ -180,6 +181,8 @@ def _runs_of(items: _Items, metre: Metre, start: int, depth: GroupDepth) -> list
         strongest = min(levels)
         return _cut(items, [level == strongest for level in levels])
     if metre.beats:
+        # Cut at a beat unless a beam should pass it, and at another counted point only if a break
+        # is wanted there. `beams` is None where there is no wish.
         cuts = [
             not item.beams if time in metre.beats else item.beams == 0 and time in metre.counted
             for item, time in zip(items[1:], times, strict=True)
@@ -232,6 +235,7 @@ def _runs_by_beams(items: _Items, metre: Metre, start: int) -> tuple[list[_Items
     if all(items[index].symbol == REST for index in rests):
         return singles, set(rests)
     runs = [items[first:end] for first, end in pairwise([0, *breaks, len(items)])]
+    # Setting every second run apart breaks the beams between all of them.
     return runs, set(range(1, len(runs), 2))
 
 
@@ -257,4 +261,5 @@ def _length(items: Sequence[ForestItem]) -> int:
 
 
 def _flags(length: int) -> int:
+    """Return the flags of a value that lasts `length` ticks: 1 for an eighth, dotted or not."""
     return max(0, QUARTER.bit_length() - length.bit_length())

@@ -1,8 +1,8 @@
 """Re-bars and respells music, but leaves whole the tuplets that cross or crossed a barline.
 
 The search takes one bar at a time, and would write such a tuplet as a separate one in each bar. So
-this module has it spell only what lies around them. All times are in whole notes from the start of
-the voice.
+this module has the search respell only what lies around them. All times are in whole notes from the
+start of the voice.
 """
 
 from bisect import bisect_right
@@ -37,9 +37,10 @@ def rebar_keeping_tuplets(
 ) -> tuple[tuple[Bar, ...], list[Span]]:
     """Return the same sound and marks in bars like `empty_bars`, and the times of some tuplets.
 
-    Those are the tuplets that an old or a new barline crosses, which are kept whole. The rest has
-    no spelling yet, unless all the bars are in open metre and so have no beats to be spelled for.
-    `is_linked_into` says that the first tuplet goes on from a bar before these.
+    Those are the tuplets that an old or a new barline crosses, which are kept whole. The other
+    notes have their lengths but no groups yet, unless all the bars are in open metre and so have no
+    beats to be spelled for. `is_linked_into` says that the first tuplet goes on from a bar before
+    these.
     """
     flat, end = in_bars_like(voice, empty_bars).bars, duration_of(voice.bars)
     crossed = [*barlines_of(flat), *barlines_of(voice.bars)]
@@ -120,7 +121,12 @@ def _ungroup_beats(bar: Bar, index: int) -> Bar:
 def _flattened(
     nodes: Sequence[Node], old: Sequence[Bar], barlines: list[Fraction], edges: list[Fraction]
 ) -> Iterator[tuple[Span, Node]]:
-    """Yield each leaf with its time, but a tuplet whole if it holds a barline or meets an edge."""
+    """Yield each leaf with its span, but keep a tuplet whole if one of the `barlines` crosses it.
+
+    A tuplet is also kept if it begins or ends at one of the `edges`, the times at which a tuplet
+    goes on into bars other than the `old` ones. Either way, plain values must be able to write its
+    length.
+    """
     starts = barlines_of(old)
 
     def segments(run: Sequence[Node], start: Fraction) -> Iterator[tuple[Span, Node]]:

@@ -1,7 +1,9 @@
 """The strategy that finds what follows the real choices: the needlessly cut and the far-fetched.
 
-It goes through all the rounds again, now with needless cuts, and draws more from each forest than
-from the one before. The order is exact within a round, but a later one may add a cheaper offer.
+A *needless cut* is one such as two tied eighths for a quarter, and each *round* builds a wider
+*forest*, or graph of notations. This strategy goes through all the rounds again, now with needless
+cuts, and draws more from each forest than from the one before. The order is exact within a round,
+but a later one may add a cheaper offer.
 """
 
 from collections.abc import Iterator
@@ -14,7 +16,7 @@ from rtedit.search.spelling import Spelling
 _GROWTH = 4
 """Each round draws this many times as many spellings as the one before."""
 _DRAWN_PER_OFFER = 8
-"""By the end of a round, an offer is out for every so many spellings that it may draw."""
+"""A round's limit on spellings, divided by this, is how many offers should be out by its end."""
 
 
 def wide_search(rounds: Rounds, ranking: Ranking) -> Iterator[Offer]:

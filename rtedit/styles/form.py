@@ -1,4 +1,8 @@
-"""The questions of the form that edits a style, each of which sets a few prices in its file."""
+"""The questions of the form that edits a style, each of which sets a few prices in its file.
+
+A price is what a style charges for a *trait*, something that a reader sees, such as a tie. A price
+of None forbids the trait. `any` is the name of a built-in style.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -25,7 +29,11 @@ class FormQuestion(NamedTuple):
 
 
 def _rising(names: list[str], steps: list[list[str]]) -> dict[str, dict[str, int | None]]:
-    """Make answers of these `names`, each of which allows the traits of one more of the `steps`."""
+    """Make answers that each allow more traits than the one before.
+
+    The first of the `names` forbids the traits of all the `steps`, the second allows those of the
+    first step, and so on.
+    """
     return {
         name: {
             trait: _ALLOWED if step < rank else None
@@ -119,6 +127,8 @@ def text_with_answer(style: Style, question: FormQuestion, answer: str) -> str:
 def text_allowing_tuplet(style: Style, trait: str, allowed: bool) -> str:
     """Return the style's text with one kind of tuplet allowed or not, and the others as before."""
     prices: dict[str, int | None] = {trait: _ALLOWED if allowed else None}
+    # A tuplet with no price of its own costs what `other tuplet` does, so write out each present
+    # price before that changes.
     if trait == Trait.OTHER_TUPLET:
         prices = {tuplet: price_of(style, tuplet) for tuplet in TUPLETS} | prices
     return _text_with_prices(style, prices, keep=trait == Trait.OTHER_TUPLET)

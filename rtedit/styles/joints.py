@@ -2,6 +2,9 @@
 
 Whether a beam belongs there depends on the place in the metre, and on the notes around it: four
 plain eighths share a beam across a beat, where eight sixteenths do not.
+
+A *trait* is something that a style prices. A `Slot` is one written note, rest or whole tuplet in a
+row of them. Times are in the ticks of `metre`, where a lower level is a stronger point.
 """
 
 from collections.abc import Sequence
@@ -23,9 +26,9 @@ class Neighbourhood(NamedTuple):
     tuplets: int
     """How many of its two sides are the edges of tuplets."""
     is_busy: bool
-    """The beats, quarters or eighths that meet there hold notes shorter than their halves."""
+    """A beat, quarter or eighth next to the joint holds a tuplet, or a value under half of it."""
     even_notes: tuple[int, int]
-    """How many notes of one value come before it in a row, and how many after it, up to four."""
+    """How many notes as long as the next one run up to the joint, and on from it; at most four."""
     longest_rest: int
     """The longest value among the rests between its two notes, in ticks; 0 if there is none."""
 
@@ -48,7 +51,7 @@ class Joint(NamedTuple):
     around: Neighbourhood
 
     def traits_with(self, beams: int) -> tuple[str, ...]:
-        """Return the traits that the joint has if so many beams pass it."""
+        """Return the traits that the joint would have with this number of `beams`."""
         return _cached_joint_traits(self.metre, self.time, beams, self.possible, self.around)
 
 
@@ -62,8 +65,8 @@ class PricedBeams(NamedTuple):
 def cheapest_beams(joint: Joint, style: Style) -> PricedBeams:
     """Return the beams that the style likes best at a joint.
 
-    Among equals the present beams win, and then the most. If it forbids every number, the result
-    is the present beams at no price.
+    Among equals the present beams win, and then the most. If the style forbids every number, the
+    result is the present beams at no price.
     """
     _, _, _, metre, time, beams, possible, around = joint
     return _cheapest_beams(style, metre, time, beams, possible, around)
@@ -82,7 +85,10 @@ def _cheapest_beams(
 
 
 def neighbourhood(metre: Metre, slots: Sequence[Slot], index: int, rest: int) -> Neighbourhood:
-    """Describe the place just before the slot at `index`, whose longest rest has `rest` ticks."""
+    """Describe the place just before the slot at `index`.
+
+    `rest` is the ticks of the longest rest between the joint's two notes, or 0.
+    """
     before, after = slots[index - 1], slots[index]
     width = _width(metre, after.start)
     earlier, later = slots[index - 1 :: -1], slots[index:]
@@ -120,6 +126,7 @@ def _width(metre: Metre, time: int) -> int:
     """Return the ticks of the beats, quarters or eighths that meet at `time`."""
     if metre.level(time) <= MetricLevel.BEAT:
         return metre.pulse
+    # `time & -time` is the longest plain value of which `time` is a multiple.
     return min(time & -time, QUARTER, metre.pulse)
 
 
@@ -147,6 +154,7 @@ def _traits_if_beamed(metre: Metre, time: int, around: Neighbourhood) -> dict[Tr
         Trait.BEAM_OVER_A_LONG_REST: around.longest_rest >= EIGHTH,
     }
     if level > MetricLevel.BEAT:
+        # A metre with no beats is the inside of a tuplet.
         is_busy, rest = around.is_busy and bool(metre.beats), around.longest_rest
         return holds | {
             Trait.BEAM_ACROSS_A_QUARTER: width == QUARTER,
@@ -169,6 +177,7 @@ def _traits_if_broken(metre: Metre, time: int, around: Neighbourhood) -> dict[Tr
     """Say which traits hold at a joint that no beam passes."""
     if metre.level(time) <= MetricLevel.BEAT:
         is_simple = not metre.compound and metre.pulse == QUARTER and not around.is_busy
+        # Count the even eighths in the two quarters that meet here.
         eighths = sum(min(count, 2) for count in around.even_notes) if is_simple else 0
         return {
             Trait.BEAM_BROKEN_AMONG_THREE: eighths == 3,

@@ -76,7 +76,7 @@ def with_new_prices(style: Style, prices: Mapping[str, int | None]) -> Style:
 
 
 def with_new_text(style: Style, text: str, name: str) -> Style:
-    """Return a style with another text, in which the names of styles mean what they do in this."""
+    """Return a style with a new text, which finds the styles that it names as `style` does."""
     return parse_style(text, name, folder_of(style), parts_of(style))
 
 
@@ -128,7 +128,7 @@ def _built_in(path: Path) -> Style:
 
 @lru_cache(maxsize=1)
 def _tie_breaks() -> dict[str, int | None]:
-    """Return a thousandth of each price in `any`, for the traits that a style leaves unpriced.
+    """Return a thousandth of each price in the style `any`, for traits that a style leaves out.
 
     So notations that the style finds equal still come in a sensible order.
     """

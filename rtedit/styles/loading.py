@@ -1,6 +1,8 @@
 """Puts a style's statements together with those of the styles that it names.
 
 The result is a table of prices and a list of constraints, from which `library` makes a `Style`.
+
+A *constraint*, or tree rule, is an automaton over ranked trees that every bar must pass.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -42,7 +44,8 @@ class StyleContent:
 class StyleLoader:
     """Loads one style with all those that it names.
 
-    `parts` has the names and texts of styles that a score carries, which go before any file.
+    `parts` has the names and texts of styles that a score carries, which take precedence over files
+    of those names.
     """
 
     def __init__(self, parts: Iterable[tuple[str, str]] = ()) -> None:

@@ -2,6 +2,10 @@
 
 Written time is always a binary fraction, so here it is counted in whole ticks. A bar and each
 tuplet in it have a metre of their own, and each counts from its own start.
+
+An *aggregate* signature such as 2/4+3/8 has several *terms*, here 2/4 and 3/8. Its bar is written
+in *sections*: one for each term, or one for several terms that a tuplet crosses. A *grouping* is
+the twos and threes in which a bar such as 7/8 is counted. An *open* metre has no signature.
 """
 
 from bisect import bisect_left, bisect_right
@@ -37,7 +41,7 @@ OPEN_METRE = "open metre"
 
 
 def ticks(written: Fraction, times: int = 1) -> int:
-    """Convert so many `times` a written time from whole notes to ticks. Only 0 becomes 0."""
+    """Convert `times` × `written` from whole notes to ticks, never rounding down to 0."""
     numerator, denominator = written.as_integer_ratio()
     return max(1, times * numerator * TICKS // denominator) if numerator else 0
 
@@ -52,7 +56,8 @@ def value_ticks(value: Value) -> int:
 class MetricLevel:
     """How weak a point in a metre is. Each halving of the pulse is one level weaker again.
 
-    These are plain numbers and no enum, since they are compared in the search's innermost loops.
+    `EDGE` is the start or the end, and `MIDDLE` is the third of four beats. These are plain numbers
+    and no enum, since they are compared in the search's innermost loops.
     """
 
     EDGE: Final = 0
@@ -107,6 +112,7 @@ class Metre:
         if time in (0, self.length):
             return MetricLevel.EDGE
         if within := time % self.pulse:
+            # Add how often the pulse must be halved to land on the point.
             return MetricLevel.PULSE + self.pulse.bit_length() - (within & -within).bit_length()
         if time not in self.beats:
             return MetricLevel.PULSE
@@ -130,7 +136,7 @@ class Metre:
 
     @lru_cache(maxsize=512)  # noqa: B019 (the cache is bounded, and a metre is small)
     def placement(self, start: int, end: int) -> tuple[int, int, int]:
-        """Return a key shared by spans that are as long, begin alike in a beat and hide as much."""
+        """Return a span's length, its offset in its beat, and the strongest level inside it."""
         beat = self.beats[self.beat_number(start) - 1] if self.beats else start - start % self.pulse
         return end - start, start - beat, self.level(self.strongest_between(start, end))
 
@@ -174,7 +180,7 @@ class MetreSpan(NamedTuple):
 
 
 def metre_of(bar: Bar, grouping: Grouping | None = None) -> MetreSpan:
-    """Return the metre of a bar in the given `grouping`, or with None in its own.
+    """Return the metre of a bar in the given `grouping`, or with None in the bar's grouping.
 
     A bar with sections has no one metre. Ask `section_metre` for that of each.
     """
@@ -182,6 +188,7 @@ def metre_of(bar: Bar, grouping: Grouping | None = None) -> MetreSpan:
         end = ticks(bar.duration)
         return MetreSpan(_open_metre(end), 0, end)
     grouping = grouping or grouping_of(bar)
+    # Most bars are as long as their signature, and that has only one term.
     if not (bar.length or bar.signature.terms):
         return _full_bar(bar.signature, grouping)
     start = ticks(upbeat_offset(bar))
@@ -199,6 +206,7 @@ def _full_bar(signature: Signature, grouping: Grouping) -> MetreSpan:
 def section_metre(section: Section) -> MetreSpan:
     """Return the metre of one section of an aggregate bar."""
     metre, start, end = metre_of(section.bar)
+    # In 2/4+3/8 all the terms are plain values, but in 2/4+1/12 the second is a triplet's.
     has_one_scale = len({odd_part(term.denominator) for term in section.terms}) == 1
     if section.is_one_beat:
         metre = _as_one_beat(metre)
@@ -235,6 +243,7 @@ def _signature_metre(signature: Signature, grouping: Grouping, end: int) -> Metr
     # A beat of two eighths behaves as a quarter does.
     # The short last beat of a signature such as 2.5/4 does not make the others compound.
     full = counts[:-1] if signature.terms and len(counts) > 1 else counts
+    # The largest power of two that divides every beat's count of units.
     common = min(count & -count for count in full)
     return Metre(
         name=str(signature),

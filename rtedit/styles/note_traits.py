@@ -1,6 +1,9 @@
 """Finds the traits of one written note or rest, from how it lies against the metre.
 
-All times and lengths are in ticks. The search's forest and a written bar both come here.
+A *trait* is something that a style prices, such as a tie or a hidden beat. The search and the
+checking of a written bar both use this module. All times and lengths are in ticks. A lower level is
+a stronger point, and a metre with no `beats` is the inside of a tuplet. A *term* is one part of a
+signature such as 2/4+3/8.
 """
 
 from functools import lru_cache
@@ -23,7 +26,10 @@ _DOTTED = ("", "dotted ", "double-dotted ")
 
 
 def needs_a_run(metre: Metre, start: int, length: int) -> bool:
-    """Return whether a note lies evenly across a beat that only a run of syncopations may hide."""
+    """Return whether a plain value is centred on a beat, and would be charged for hiding it.
+
+    In a run of equally long notes it is charged as a `RUN_OF_SYNCOPATIONS` instead.
+    """
     end = start + length
     if metre.terms and (term := metre.term_around(start, end)):
         return needs_a_run(term.metre, start - term.start, length)
@@ -47,8 +53,9 @@ def note_traits(
     """Return the traits of a note (`n`), a tied note (`s`) or a rest (`r`).
 
     `held` is how long its sound or silence has lasted before it, in this metre. `is_last` says
-    that no further value goes on with that sound or silence. `in_a_run` says that it is a whole
-    sound, and as long as a sound next to it. A trait is repeated for each time that it is charged.
+    that no further value goes on with that sound or silence. `in_a_run` says that it is tied to
+    nothing, and is as long as a sound next to it. `before_a_rest` says that a silence begins at its
+    end. A trait is repeated for each time that it is charged.
 
     >>> from rtedit.styles.metre import metre_of
     >>> metre = metre_of(parse("(4/4 (1))").voices[0].bars[0]).metre
@@ -71,6 +78,7 @@ def note_traits(
     if metre.is_open:
         return (*traits, *_traits_in_open_metre(place, symbol, dots, held))
     if not is_last:
+        # This is charged once for each halving of the pulse that it takes to reach the cut.
         traits += [Trait.FINE_CUT] * (metre.level(end) - MetricLevel.PULSE)
     if metre.groups and metre.hides_a_group(start, end):
         traits.append(Trait.HIDDEN_GROUP)
@@ -130,6 +138,7 @@ def _sound_traits(metre: Metre, start: int, end: int, before_a_rest: bool) -> li
 
 def _is_second_of_3_3_2(metre: Metre, start: int, length: int) -> bool:
     """Return whether a dotted note is the middle one of 3+3+2 within a pulse."""
+    # The span of all three notes, which is 8 units if this one is 3.
     whole = length // 3 * 8
     return whole <= metre.pulse and start % whole == length
 
@@ -158,6 +167,7 @@ def placing_of(metre: Metre, start: int, end: int) -> Trait | None:
     if first <= hidden:
         return None
     # A simple syncopation begins half-way between two points as strong as the one it hides.
+    # `below` is the level of that half-way point.
     lead = strongest - start
     below = MetricLevel.BEAT if hidden == MetricLevel.MIDDLE else max(hidden, MetricLevel.PULSE) + 1
     is_simple = first == below and end - start in (2 * lead, 3 * lead)

@@ -1,6 +1,7 @@
 """Patterns: rhythms with their spelling and their length taken away.
 
-The search fills a pattern with written notes, and a style reads from one what a tuplet holds.
+A *spelling* is the choice of values, ties and tuplets that write a rhythm. The search fills a
+pattern with written notes, and a style reads from one what a tuplet holds.
 """
 
 from bisect import bisect_left, bisect_right

@@ -1,7 +1,9 @@
 """Runs a style's tree rules over the ranked forms of a written bar.
 
-The rules judge what is engraved. So a group is made of its written notes and rests, and not of its
-leaves, and a group of one child counts for nothing.
+A *ranked form* is one way to write a tree with no weights, by dividing only by primes: six parts
+are 2 × 3 or 3 × 2. *Tree rules* are automata over those forms. The rules judge what is engraved. So
+a group is made of its written notes and rests, and not of its leaves, and a group of one child
+counts for nothing.
 """
 
 from collections import defaultdict
@@ -113,10 +115,11 @@ def _run(automaton: Automaton, children: tuple[_WrittenChild, ...]) -> RunnerSte
 def _barring(
     by_start: dict[int, _WrittenChild], start: int, size: int, prime: int
 ) -> tuple[str, ...]:
-    """Say whether a ranked node may be barred, which keeps its children apart, or plain.
+    """Return the suffixes that a ranked node's prime may take: "'" for barred, and "" for none.
 
-    It is plain if its parts are cut further within this group, and barred if one of them is a plain
-    group of its own. Otherwise it may be either.
+    A barred prime keeps its children apart. The prime is unbarred if a child of the group begins
+    inside one of its parts, and otherwise barred if one of its parts begins a group that is no
+    tuplet. Failing both it may be either.
     """
     part = size // prime
     if any(time % part for time in by_start if start < time < start + size):

@@ -1,6 +1,7 @@
-"""One level of a notation as a row of slots, and the test of whether it spells like notes alike.
+"""Lays out a bar or a tuplet as a row of slots, and tests whether it writes like notes alike.
 
-A written bar and a spelling in the search can both be laid out in this way.
+A written bar and a candidate in the search can both be laid out in this way. The *spelling* of a
+sound or silence is the tied values or the rests that write it.
 """
 
 from collections.abc import Hashable, Sequence

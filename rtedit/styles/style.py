@@ -1,6 +1,9 @@
 """A loaded style, and the ways in which the search and the checker ask it for prices.
 
 `Style` is public but its contents are not, so they are reached through functions here.
+
+A style has a price for each *trait*, which is something that a reader sees, such as a tie. It may
+also have *tree rules*, or constraints: automata over ranked trees that a bar must pass.
 """
 
 from collections.abc import Iterable, Mapping
@@ -105,7 +108,7 @@ def price_of(style: Style, trait: str) -> int | None:
 
 
 def names_places_in(style: Style, metre: Metre) -> bool:
-    """Return whether some price of the style is for one place in this metre."""
+    """Return whether the style prices a place in this metre, as `tie at 1/2 in 4/4` does."""
     return metre.name in _metres_named(style)
 
 
@@ -116,7 +119,7 @@ def _metres_named(style: Style) -> frozenset[str | None]:
 
 @lru_cache(maxsize=1024)
 def total_price(style: Style, traits: tuple[str, ...]) -> int | None:
-    """Return the `sum_of_prices` of traits that are likely to come together again."""
+    """Return `sum_of_prices` from a cache, for traits that are likely to recur together."""
     return sum_of_prices(style, traits)
 
 
@@ -128,7 +131,7 @@ def sum_of_prices(style: Style, traits: Iterable[str]) -> int | None:
 
 
 def sum_of_named_prices(style: Style, traits: Iterable[str]) -> int | None:
-    """Return the `sum_of_prices` of traits among which is no tuplet's number."""
+    """Return `sum_of_prices` more quickly, for traits that include none such as `tuplet 5`."""
     prices, total = style._prices, 0
     for trait in traits:
         if (price := prices.get(trait, 0)) is None:
@@ -148,5 +151,5 @@ def automaton_of(style: Style, signature: Signature) -> Automaton | None:
 
 
 def all_of(constraints: Iterable[Constraint], signature: Signature) -> Automaton:
-    """Return the automaton that accepts what each of the constraints does. There must be one."""
+    """Return the automaton that accepts what all the constraints do. They may not be empty."""
     return reduce(and_, (constraint.automaton(signature) for constraint in constraints))

@@ -38,14 +38,17 @@ class PriceLine(NamedTuple):
 
 
 class FinalLine(NamedTuple):
-    """A line that names the accepting `states` for some `signatures`, or for all the others."""
+    """A line such as `final in 3/4: q`, which names an automaton's accepting `states`.
+
+    With no `signatures`, it holds for those that no other such line names.
+    """
 
     signatures: tuple[Signature, ...]
     states: frozenset[str]
 
 
 class ForbidLine(NamedTuple):
-    """A line that bans a `pattern` of ranked trees in some `signatures`, or with none in all."""
+    """A line that bans a `pattern` of ranked trees in some `signatures`, or in all if empty."""
 
     signatures: tuple[Signature, ...]
     pattern: Term
@@ -88,7 +91,7 @@ def price_line(trait: str, amount: int | None) -> str:
 
 
 def with_prices(text: str, prices: Mapping[str, int | None]) -> str:
-    """Return the text with these prices where they stood, or else at its end. All else stays."""
+    """Return the text with each of these prices on its trait's line, or on a new last line."""
     lines, missing = [], dict(prices)
     for line in text.removesuffix("\n").split("\n") if text else ():
         subject = line.partition("#")[0].partition(":")[0].translate(_PLAIN_CHARACTERS)
@@ -146,6 +149,7 @@ def _transition(left: str, right: str) -> Transition:
     elif not repeats:
         raise RteditError("a rule for any arity repeats its last child, as in '*(q...)'")
     match = re.fullmatch(rf"\s*({_STATE})(?:\s+cost\s+(\S+))?", right, re.IGNORECASE)
+    # A column of `len(left) + 3` is the first after the arrow.
     if not match:
         raise RteditError("expected a state, and then perhaps 'cost 1'", 1, len(left) + 3)
     cost = _cost(match[2], len(left) + 3 + match.start(2)) if match[2] else 0

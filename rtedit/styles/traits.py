@@ -215,5 +215,5 @@ def place_name(metre: Metre, time: int) -> str:
 
 @lru_cache(maxsize=1024)
 def time_name(time: int) -> str:
-    """Write so many ticks as a fraction of a whole note, such as "3/8"."""
+    """Write a time in ticks as a fraction of a whole note, such as "3/8"."""
     return str(Fraction(time, TICKS))

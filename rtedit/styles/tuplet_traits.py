@@ -1,7 +1,8 @@
 """Finds the traits of a tuplet, from where it lies and what is heard inside it.
 
-The search's forest and a written bar both come here with the pattern of the tuplet's notes, so
-they cannot disagree about it.
+A *trait* is something that a style prices. The search and the checking of a written bar both use
+this module, and give it only the onsets inside the tuplet, so they cannot disagree. The *counted*
+points are the beats and the main subdivisions of long beats, as in `Metre.counted`.
 """
 
 from typing import NamedTuple
@@ -19,7 +20,7 @@ _MOST_PLAIN_PARTS = 12
 """With more parts than this, plain values could write a tuplet only by chains of ties."""
 _DUPLETS = (2, 4)
 _HIDING = (Trait.HIDDEN_BEAT, Trait.DOT_AT_THE_MIDDLE, Trait.HIDDEN_MIDDLE, Trait.BROKEN_BEAT)
-"""The placings at which a tuplet counts as hiding a beat."""
+"""The results of `placing_of` for which a tuplet counts as hiding a beat."""
 
 
 class TupletContent(NamedTuple):
@@ -28,7 +29,7 @@ class TupletContent(NamedTuple):
     is_plain: bool
     """Plain values could write it all, since each of its onsets falls on a tick."""
     free_beats: int
-    """Over how many counted points no note is held, so that it could be cut there with no tie."""
+    """How many counted points in it have no note held over them, so that a cut needs no tie."""
     parts: int
     """The fewest equal parts of it on which all its onsets fall."""
     attacks: int
@@ -95,6 +96,7 @@ def _traits_against_the_metre(
     crossed_points = len(counted)
     crossed_beats = len([point for point in counted if point in metre.beats])
     is_across_a_pulse = crossed_points > crossed_beats
+    # Every part is struck.
     is_even = attacks + 1 == parts and not is_tied_into
     is_duplet = (is_even and ratio.actual == parts == 4) or (
         is_power_of_two(ratio.actual) and takes_a_duplet(metre, start, end, parts)
@@ -152,7 +154,7 @@ def _traits_in_open_metre(ratio: Ratio, depth: int, content: TupletContent) -> l
 
 
 def _rarity(ratio: Ratio) -> list[str]:
-    """Name an unusual ratio by its numbers alone, for a tuplet that has no place in a metre."""
+    """Return the trait, if any, of a ratio that its first number does not imply, such as 2:3."""
     if not ratio.is_ambiguous:
         return []
     return [Trait.DUPLET if ratio.actual in _DUPLETS else Trait.RARE_RATIO]
@@ -174,10 +176,11 @@ def _is_needless(content: TupletContent) -> bool:
 
 
 def takes_a_duplet(metre: Metre, start: int, end: int, parts: int) -> bool:
-    """Return whether a span is an odd number of pulses or beats that 2, 4 or 8 `parts` cut across.
+    """Return whether `parts` equal notes make a duplet, a quadruplet or the like over a span.
 
-    Such are a dotted beat, a bar of 5/8, three beats of 4/4 and three notes of a quintuplet. Any
-    higher power of two counts too.
+    `parts` must be a power of two, and must cut across the pulses. The span must begin and end on
+    pulses, and its length must have an odd factor. Examples are a dotted beat, a bar of 5/8, three
+    beats of 4/4 and three notes of a quintuplet.
     """
     length = end - start
     is_on_the_pulses = start % metre.pulse == 0 == end % metre.pulse

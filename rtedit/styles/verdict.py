@@ -1,6 +1,8 @@
 """What a style makes of a bar as it is written: its cost, or the reasons for rejecting it.
 
-Nothing here searches for other notations.
+A *feature* is a note, tuplet, beam or grouping with the traits that a style prices. *Tree rules*
+are a style's automata, which must accept one of the bar's *ranked forms*: its trees that divide
+only by primes. Nothing here searches for other notations.
 """
 
 from bisect import bisect_right
@@ -67,7 +69,8 @@ def objections(
 def cached_objections(written: WrittenBar, style: Style) -> tuple[str, ...]:
     """Return the objections that need no look at the bars around this one.
 
-    There are none if it may hold a part of a tuplet over a barline. A `review` then has to decide.
+    There are none if the bar may hold a part of a tuplet over a barline. `search.review`, which
+    sees its neighbours, then has to decide.
     """
     return () if may_hold_a_fragment(written) else objections(written, style)
 

@@ -3,6 +3,8 @@
 A node is read in steps: `open` takes its symbol, `step` takes the state of each child, and
 `close` gives the node's own states, each with a cost. So one rule can cover every arity, and
 union, intersection and complement are thin wrappers that never list their states.
+
+The trees are those of `term`. `3'` is a *barred* prime: the beams break between its children.
 """
 
 from abc import ABC, abstractmethod
@@ -74,8 +76,9 @@ class Automaton(ABC):
         return self.cost(term) is not None
 
     def witness(self, primes: Iterable[int] = (2, 3, 5, 7, 11)) -> Term | None:
-        """Return an accepted tree of the least depth over these primes, or else None."""
+        """Return a shallowest accepted tree that divides only by `primes`, or None if none is."""
         symbols = [*LEAVES, *(f"{prime}{bar}" for prime in primes for bar in ("", "'"))]
+        # An example tree for each state reached so far. Each pass allows one more level.
         known: dict[State, Term] = {}
         while True:
             found = {
@@ -154,8 +157,8 @@ class Transition(NamedTuple):
 class TransitionAutomaton(Automaton):
     """An automaton that is given by its `transitions` and its `final` states.
 
-    If `3'` has no transitions of its own, those of `3` are used, and so for each prime. Its
-    progress is the indices of the transitions that still apply, and the number of children so far.
+    If no transition names a barred prime such as `3'`, those of `3` are used for it. The progress
+    is the indices of the transitions that still apply, and the number of children so far.
     """
 
     transitions: tuple[Transition, ...]
@@ -203,8 +206,8 @@ WILDCARD = "_"
 class Avoiding(Automaton):
     """The automaton that accepts the trees in which a `pattern` occurs nowhere.
 
-    In the pattern `_` is any tree, and a prime without children is any tree that it heads. A state
-    is the set of the pattern's parts that a tree matches.
+    In the pattern `_` is any tree, and a prime without children is any tree with that prime at its
+    root. A state is the set of the pattern's subtrees that a tree matches.
     """
 
     pattern: Term
@@ -256,7 +259,10 @@ def _both(left: Progress, right: Progress) -> Progress:
 
 @dataclass(frozen=True, eq=False)
 class _Union(Automaton):
-    """The automaton that runs either of two. Each state has 0 for `left` or 1 for `right`."""
+    """The automaton that runs either of two.
+
+    A state is a side, 0 for `left` or 1 for `right`, and a state of that side's automaton.
+    """
 
     left: Automaton
     right: Automaton

@@ -1,7 +1,12 @@
 """A derivation between any two equivalent trees, built rather than searched for.
 
-Both trees are first rid of dots, bars, `o` and ties in silence. The first is then reshaped from
-the root down into the second, and the second's own steps are undone.
+A *derivation* is a chain of rewriting steps, and equivalent trees sound the same rhythm. Both trees
+are first *normalised*: rid of dots, barred primes such as `3'`, joins (`o`) and ties after rests.
+The first is then reshaped from the root down into the second, and the second's own steps are
+undone.
+
+A join hands its duration to its next *cousin*, the next node at its level. Rules go by their
+numbers in `rules.paper_rules`.
 """
 
 from fractions import Fraction
@@ -32,7 +37,7 @@ MAX_STEPS = 5000
 BY_VALUE = RewriteRule("=", "the same value, where no rule applies", "", lambda *_: ())
 """The last resort, which stands for a step that is checked only by comparing the two values.
 
-When a run of `o` of unequal true lengths ends in a tuplet, no sound use of the paper's rules can
+When a run of `o` that differ in duration ends in a tuplet, no sound use of the paper's rules can
 take it apart.
 """
 
@@ -76,6 +81,7 @@ class _Derivation:
         """Rid the tree of dots, barred primes, `o` and ties in a silence."""
         for path, node in list(subterms(self.term)):
             if node.symbol == DOT or is_barred(node.symbol):
+                # Rule 1 turns a dot into a tie, and rule 2 takes the bar off a prime.
                 self._apply("1" if node.symbol == DOT else "2", path)
         steps_before, term_before = len(self.steps), self.term
         try:
@@ -101,6 +107,7 @@ class _Derivation:
         if not node.children:
             self._apply(_MERGING[node.symbol], path, prime, backwards=True)
         elif len(node.children) != prime:
+            # Rule 18 changes the prime, and lengthens the old children by runs of `o`.
             self._apply("18", path, prime)
             self._remove_joins(path)
 
@@ -123,6 +130,8 @@ class _Derivation:
             if not last.children:
                 self._apply(_UNJOINING[last.symbol], run[-2])
                 continue
+            # Rule 10 shares the run out among the last node's children, so their number must divide
+            # its length.
             if len(run) % len(last.children):
                 if not (primes := small_primes_of(len(run))):
                     raise _NoRuleApplies
@@ -132,7 +141,8 @@ class _Derivation:
     def _silence_ties(self) -> None:
         """Turn each tie after a rest into a rest.
 
-        Rule 4 needs cousins, so the longer of the two is first cut down.
+        Rule 4 needs the rest and the tie to be cousins, so the one nearer the root is halved until
+        they are.
         """
         while True:
             leaves = [
@@ -154,7 +164,7 @@ class _Derivation:
     def _apply(self, name: str, path: Path, prime: int = 0, *, backwards: bool = False) -> None:
         """Use the rule of this `name` at `path`, or raise `_NoRuleApplies`.
 
-        With a `prime`, it must leave a node of so many children there.
+        Unless `prime` is 0, the step must leave a node with that many children at `path`.
         """
         checkpoint()
         if len(self.steps) >= MAX_STEPS:
@@ -169,7 +179,7 @@ class _Derivation:
 
 
 def _without_joins(term: Term) -> Term:
-    """Return a tree of the same value that has no `o`."""
+    """Return a tree that sounds the same rhythm and has no `o`."""
     onsets, time = {}, Fraction(0)
     for symbol, duration in value_of_term(term):
         onsets[time], time = symbol, time + duration

@@ -1,7 +1,9 @@
 """Converts between the weighted trees of a score and ranked trees.
 
-A weighted group has many ranked forms, and `ranked` picks one. A weight above 1 becomes a note with
-dots where that fits, and otherwise a run of `o`.
+A ranked tree has no weights, and divides only by primes. So a weighted group has many *ranked
+forms*: six parts are 2 × 3 or 3 × 2. `ranked` picks one. A weight above 1 becomes a note with dots
+where that fits, and otherwise a run of `o`, the leaf that hands its duration to the next node at
+its level.
 """
 
 from collections.abc import Iterator, Sequence
@@ -53,6 +55,7 @@ def ranked(node: Node, first: int = 1) -> Term:
         return ranked(node.children[0], first)
     weights = proportions(node.children)
     sizes = _level_sizes(sum(weights), first)
+    # The nodes that write the children, by their start and size in the group's parts.
     cells: dict[tuple[int, int], Term] = {}
     for child, start, weight in zip(
         node.children, accumulate(weights, initial=0), weights, strict=False
@@ -66,6 +69,8 @@ def ranked(node: Node, first: int = 1) -> Term:
         part = sizes[level + 1]
         places = range(start, start + sizes[level], part)
         children = tuple(build(place, level + 1) for place in places)
+        # The prime is barred, as in `3'`, if it stands directly over the group's children and one
+        # of them is a group. `weighted_children` then keeps that group.
         apart = all((place, part) in cells for place in places) and any(
             child.children for child in children
         )
@@ -105,13 +110,14 @@ def _as_joins(term: Term, start: int, weight: int, sizes: list[int]) -> dict[tup
 
 
 def _as_dots(term: Term, start: int, weight: int, sizes: list[int]) -> dict[tuple[int, int], Term]:
-    """Write a leaf as itself and its dots, as `_as_joins` does, if each is a whole node.
+    """Write a leaf as itself and one or two dots, by start and size as in `_as_joins`.
 
-    Otherwise the result is empty.
+    The result is empty unless `term` is a leaf, and it and each dot fill exactly one node.
     """
     if term.children:
         return {}
     for count in (2, 3):
+        # The shares are 1:2 with one dot and 1:2:4 with two. The longest may come first or last.
         parts = [weight // (2**count - 1) << power for power in range(count)]
         if sum(parts) != weight:
             continue
@@ -125,8 +131,9 @@ def _as_dots(term: Term, start: int, weight: int, sizes: list[int]) -> dict[tupl
 def weighted_children(term: Term) -> tuple[Node, ...]:
     """Return a ranked tree as the children of a bar.
 
-    Each `o` and `d` becomes a larger weight. The children of a barred node stay groups, and so does
-    a division in three or more whose siblings are divided differently.
+    Each `o` and `d` becomes a larger weight. The children of a barred node such as `3'` stay
+    groups, and so does a division in three or more whose siblings are not all divided alike. All
+    else is flattened.
 
     >>> from rtedit.terms.term import parse_term
     >>> [node.weight for node in weighted_children(parse_term("2(2(n,o),2(n,n))"))]
@@ -137,6 +144,7 @@ def weighted_children(term: Term) -> tuple[Node, ...]:
     # No group can begin or end where a dot or a run of `o` passes.
     crossed: set[Path] = set()
     for left, right in pairwise(node for node in nodes if not node.term.children):
+        # The index at which the two leaves' paths part.
         level = next(
             i for i, (a, b) in enumerate(zip(left.path, right.path, strict=False)) if a != b
         )

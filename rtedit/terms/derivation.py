@@ -1,7 +1,7 @@
 """Shows why two trees are the same rhythm, by the rewriting steps from one to the other.
 
-A short derivation is easier to follow, so one is searched for first. If that fails, a longer one is
-constructed.
+Those steps are a *derivation*. A short one is easier to follow, so one is searched for first. If
+that fails, a longer one is constructed.
 """
 
 from collections.abc import Iterator
@@ -90,6 +90,7 @@ def _search(first: Term, second: Term) -> list[RewriteStep] | None:
             own[step.result] = [*own[term], step]
             if step.result in other:
                 return routes[0][step.result] + reversed_steps(second, routes[1][step.result])
+            # Trees are taken in the order of their size, with each step counted as three nodes.
             heappush(waiting, (3 * len(own[step.result]) + size, next(order), side, step.result))
     return None
 

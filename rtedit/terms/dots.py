@@ -1,4 +1,8 @@
-"""The automaton of well-placed dots, by which rewriting avoids dots that cannot be written."""
+"""The automaton of well-placed dots, by which rewriting avoids dots that cannot be written.
+
+In a ranked tree a dot is a leaf, `d`, with a duration of its own. A join, `o`, is a leaf that hands
+its duration to the next node at its level.
+"""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -21,7 +25,7 @@ class _DotEdges(NamedTuple):
     """The dots with which the tree begins, and which belong to a note before it."""
     only_dots: bool = False
     last_note: _Lengths = ()
-    """The last leaf that is no dot, and its dots; nothing if no dot may follow."""
+    """The lengths of the last leaf that is no dot and of its dots; empty if no dot may follow."""
     last_join: int | None = None
     """How deep the last leaf lies, if it is an `o`."""
     dotted_firsts: frozenset[int] = frozenset()
@@ -31,10 +35,10 @@ class _DotEdges(NamedTuple):
 class WellPlacedDots(Automaton):
     """The automaton that accepts a tree if each `d` makes a dotted or double-dotted value.
 
-    The lengths must halve or double at each dot, wherever the leaves hang, so the dotted quarter of
-    3/4 passes beside the paper's binary forms. No dot follows what an `o` has lengthened. A state
-    is a `_DotEdges`. The progress is a node's arity, the children so far, and the edges of those
-    together.
+    The lengths must halve or double at each dot, wherever the leaves hang, so `3(n,2(d,n),n)`, a
+    dotted quarter in 3/4, passes as `2(n,2(d,n))` does. No dot follows what an `o` has lengthened.
+    A state is a `_DotEdges`. The progress is a node's arity, the children so far, and the edges of
+    those together.
 
     >>> from rtedit.terms.term import parse_term
     >>> [WellPlacedDots().accepts(parse_term(text)) for text in ("3(n,2(d,n),n)", "2(n,d)")]
@@ -57,6 +61,7 @@ class WellPlacedDots(Automaton):
         note = left.last_note + right.opening_dots
         if right.opening_dots and not left.only_dots and not (left.last_note and _is_dotted(note)):
             return None
+        # The `o` would lengthen a node that has a dot.
         if left.last_join in right.dotted_firsts:
             return None
         opening = left.opening_dots + right.opening_dots if left.only_dots else left.opening_dots
@@ -70,6 +75,7 @@ class WellPlacedDots(Automaton):
             last_join=right.last_join,
             dotted_firsts=left.dotted_firsts | ({1} if done == 1 and right.opening_dots else set()),
         )
+        # No value has three dots. A length of 0 is one that fell below `_SHORTEST`.
         return None if len(opening) > 2 or 0 in opening else (count, done + 1, edges)
 
     def close(self, progress: Progress) -> Mapping[State, int]:

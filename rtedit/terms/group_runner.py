@@ -9,6 +9,9 @@ that are open at the present position, each with the automaton's progress in it.
 same spine have the same future, so only the cheapest of them is kept. The set of spines that are
 left is hashable, and the search takes it as a part of a vertex: that is the forest's product with
 the automaton.
+
+An `o` is a leaf that hands its duration to its next *cousin*, the next node at its level. To *bar*
+a prime, as in `3'`, says that the beams break between its children.
 """
 
 from collections import defaultdict
@@ -83,14 +86,15 @@ class GroupRunner:
         self._moves: dict[RankedForms, dict[int, _Moves]] = defaultdict(dict)
 
     def begin(self, skipped: int = 0) -> RankedForms:
-        """Return the forms at the start, or after so much time whose content is not in question."""
+        """Return the forms at the start, or after `skipped` time that may hold anything."""
+        # Spine 0 is the one before the root.
         costs = {0: 0}
         if skipped:
             costs = self._run(costs, skipped, _UNKNOWN_STATES, _UNKNOWN_STATES)
         return _as_step(costs)[0]
 
     def leaf(self, forms: RankedForms, length: int, symbol: str, dots: int) -> RunnerStep:
-        """Go on by a note, a tied note or a rest whose value has so many `dots`."""
+        """Go on by a note, a tied note or a rest whose value has this number of `dots`."""
         return self._step(forms, length, _leaf_states(self._automaton, symbol), dots)
 
     def group(self, forms: RankedForms, length: int, states: RankedForms) -> RunnerStep:
@@ -106,11 +110,14 @@ class GroupRunner:
         return frozenset((self._state(number), cost) for number, cost in forms)
 
     def effort(self, forms: RankedForms) -> int:
-        """Return about how much work a step from here is, where one with no automaton is 1."""
+        """Estimate the work of a step from here, where a step with no automaton counts as 1."""
         return 3 * len(forms)
 
     def final_cost(self, forms: RankedForms) -> int | None:
-        """Return the cost of the best accepted form, or None. One in mid-group may yet pass."""
+        """Return the cost of the best accepted form, or None.
+
+        A form that has not reached the group's end counts as accepted, since it may yet pass.
+        """
         return min((cost for number, cost in forms if self._may_accept(number)), default=None)
 
     def _state(self, number: int) -> State:
@@ -156,7 +163,10 @@ class GroupRunner:
         return found
 
     def _join(self, costs: _Costs, length: int, size: int, joins: RankedForms) -> _Costs:
-        """Fill `length` with `joins` of this size. A node that holds no more is passed at once."""
+        """Fill `length` with `joins` of this `size`.
+
+        A larger node that holds nothing else is passed in one step, without being opened.
+        """
         by_length_left: dict[int, _Costs] = defaultdict(dict, {length: costs})
         while by_length_left and (left := max(by_length_left)):
             checkpoint()
@@ -302,7 +312,7 @@ def _joined_states(automaton: Automaton, count: int, joins: RankedForms) -> Rank
 
 
 def _keep_cheapest(costs: _Costs, spines: Iterable[tuple[int, int]], extra: int) -> None:
-    """Enter some spines in `costs`, at `extra` more than their own, unless it has them cheaper."""
+    """Enter spines in `costs` with `extra` added to each cost, unless they are cheaper there."""
     for number, cost in spines:
         known = costs.get(number)
         if known is None or cost + extra < known:
@@ -310,6 +320,7 @@ def _keep_cheapest(costs: _Costs, spines: Iterable[tuple[int, int]], extra: int)
 
 
 def _as_step(costs: Mapping[int, int]) -> RunnerStep:
+    """Return the spines with their costs above the lowest, and that lowest cost."""
     least = min(costs.values()) if costs else 0
     if not least:
         return frozenset(costs.items()), 0

@@ -1,7 +1,9 @@
 """What a ranked tree means: its cousins, its durations and its value.
 
-The *value* of a tree is the rhythm that it sounds, and trees of one value are *equivalent*. A tree
-is *well-formed* if each `o` has a next cousin that is as long as itself. Only then has it a value.
+A node's next *cousin* is the next node at its level, and an `o` is a leaf that hands its duration
+to that cousin. The *value* of a tree is no note value but the whole rhythm that it sounds, and
+trees of one value are *equivalent*. A tree is *well-formed* if each `o` has a next cousin that is
+as long as itself. Only then has it a value.
 """
 
 from collections.abc import Iterator
@@ -62,7 +64,10 @@ def timed(term: Term) -> list[TimedTerm]:
 
 
 class _OpenJoin(NamedTuple):
-    """An `o` that waits for its cousin. `parts` such nodes, not lengthened, make up the root."""
+    """An `o` that waits for its cousin.
+
+    `parts` is the product of the primes above it: before any lengthening it lasts 1/`parts`.
+    """
 
     path: Path
     duration: Fraction
@@ -140,6 +145,6 @@ def are_equivalent(first: Term, second: Term) -> bool:
 
 
 def value_text(rhythm: TermValue) -> str:
-    """Write a value as text. Rests are in square brackets, as in the paper, and `~` is a tie."""
+    """Write a value as text. Rests are in square brackets, and `~` is a tie."""
     formats = {NOTE: "{}", REST: "[{}]", TIE: "~{}"}
     return " ".join(formats[symbol].format(duration) for symbol, duration in rhythm)

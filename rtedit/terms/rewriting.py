@@ -1,7 +1,8 @@
 """Applies rewrite rules to ranked trees.
 
 A rule is data: a set of equations, each of which replaces some successive cousins by as many
-others. The paper's rules and a user's own all go through this one engine.
+others. *Cousins* are neighbouring nodes at one level, even under different parents. The rules of
+the paper by Jacquemard, Donat-Bouillud and Bresson and a user's own all go through this one engine.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -26,7 +27,7 @@ class RewriteRule:
     summary: str
     text: str
     equations: Callable[[tuple[int, ...], int], Iterable[Equation]]
-    """Gives its equations for some primes. It may leave out those longer than a given limit."""
+    """Gives the equations for some primes. It may omit those with more cousins than a limit."""
     changes_rhythm: bool = False
     takes_whole_run: bool = False
     """It never begins in the middle of a run of `o`."""
@@ -80,9 +81,10 @@ def steps(
 
 
 def is_legal(term: Term, step: RewriteStep) -> bool:
-    """Return whether a step leaves a well-formed tree, of the same value if its rule says so.
+    """Return whether a step leaves a well-formed tree, of the same rhythm unless `changes_rhythm`.
 
-    The rules as printed are unsound where an `o` crosses the edge of what they rewrite.
+    The paper's rules are unsound where an `o` hands its duration across the edge of what they
+    rewrite.
     """
     if step.rule.changes_rhythm:
         return is_well_formed(step.result)

@@ -1,4 +1,9 @@
-"""The paper's rewrite rules, and the parser of rule files, in which users write their own too."""
+"""The paper's rewrite rules, and the parser of rule files, in which users write their own too.
+
+The paper is that of Jacquemard, Donat-Bouillud and Bresson (2015). Each side of a rule is a row of
+*cousins*, neighbouring nodes at one level, with `;` between them. An `o` is a leaf that hands its
+duration to its next cousin.
+"""
 
 import re
 from collections.abc import Iterator
@@ -87,7 +92,7 @@ def _variables(count: int) -> list[Term]:
 
 
 def _spread(count: int, cells: int) -> list[Term]:
-    """Return `count` variables, each lengthened by `o` to so many `cells`."""
+    """Return `count` variables, each after enough `o` to make it `cells` nodes long."""
     return [
         cell for variable in _variables(count) for cell in (*[Term(JOIN)] * (cells - 1), variable)
     ]
@@ -124,6 +129,7 @@ def _rule(line: str) -> RewriteRule:
     def equations(primes: tuple[int, ...], longest: int = 0) -> set[Equation]:
         return {(_for_prime(left, prime), _for_prime(right, prime)) for prime in primes}
 
+    # A rule with `p` stands for every prime, and is checked for the first three.
     samples = sorted(filter(_has_right_arities, equations((2, 3, 5))))
     for source, target in samples or equations((2,)):
         for node in (node for term in (*source, *target) for _, node in subterms(term)):
@@ -173,9 +179,10 @@ def _has_right_arities(equation: Equation) -> bool:
 
 
 def _changes_rhythm(equation: Equation) -> bool:
-    """Return whether an equation changes the value of some small tree.
+    """Return whether an equation changes the rhythm of some small tree.
 
-    It is tried between two notes, with each variable in turn unlike the others.
+    Each side is put between plain notes. Each variable in turn gets one small tree, while all the
+    others get another.
     """
     names = sorted(variables(equation[0]))
     width = next(prime for prime in PRIMES if prime >= len(equation[0]) + 2)

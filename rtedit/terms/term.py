@@ -1,6 +1,8 @@
 """Ranked trees, and their text, such as `2(n,3(o,n,n))`.
 
-An inner node is a prime, and divides its time into so many equal parts. A leaf is a letter.
+An inner node is a prime, and divides its time into that many equal parts. A leaf is a letter. The
+example is a note, and then a triplet whose first note takes two of its three parts. *Term* is
+another word for a ranked tree, and has nothing to do with the terms of a signature.
 """
 
 import re
@@ -107,7 +109,7 @@ def parse_shape(text: str) -> Term:
 
 
 class _TermParser:
-    """A parser for one tree. If `checked`, it accepts only true symbols with the right arities.
+    """A parser for one tree. If `checked`, it accepts only leaves and primes of the right arity.
 
     It keeps the tokens and their columns in reverse, with an empty token for the end of the text.
     """
