@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from rtedit import RteditError, Score
 from rtedit._files import RESOURCES
-from rtedit.formats.table import FORMATS, _function
+from rtedit.formats.table import FORMATS, _load_function
 from rtedit.generate.recipes import Recipe, generate
 from rtedit.styles.library import parse_style
 from rtedit.terms.rules import parse_rules
@@ -36,7 +36,9 @@ def sample(extension):
     if extension in written:
         return written[extension].encode()
     chosen = next(each for each in FORMATS if extension in each.extensions)
-    return b"; \xc3\xa9\n" * (extension == ".rt") + _function(chosen.writer)(MUSIC, lambda _: None)
+    return b"; \xc3\xa9\n" * (extension == ".rt") + _load_function(chosen.writer)(
+        MUSIC, lambda _: None
+    )
 
 
 TEXT_FORMATS = [".rt", ".rtedit", ".musicxml", ".json", ".abc", ".krn", ".mei", ".bpda", ".bpgr"]

@@ -60,9 +60,9 @@ def test_a_part_keeps_a_loaded_style_through_saving_and_is_spelled_in_it(style, 
 
 @pytest.mark.parametrize("wrong", ["no dots", "", Path("house.style"), 3, ("no dots", None, ())])
 def test_a_style_of_another_type_is_refused_at_once(wrong):
-    with pytest.raises(RteditError, match=r"a score's style is a Style, not .*load_style"):
+    with pytest.raises(RteditError, match=r"a score's style must be a Style, not .*load_style"):
         replace(DOTTED, style=wrong)
-    with pytest.raises(RteditError, match=r"a part's style is a Style, not .*load_style"):
+    with pytest.raises(RteditError, match=r"a part's style must be a Style, not .*load_style"):
         Part(style=wrong)
 
 

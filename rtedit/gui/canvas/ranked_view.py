@@ -69,6 +69,7 @@ class RankedView(QWidget):
         try:
             term = self._document.term or ranked_bar(selected_bar(score, selection))
         except RteditError as error:
+            self._current = ()
             self.picture.show_term(None)
             self._caption.say(sentence(str(error)), is_error=True)
             return
