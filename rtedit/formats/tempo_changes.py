@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from rtedit.notation.values import Value, odd_part, power_below, tied_values
 from rtedit.rhythm.bar_marks import Words
-from rtedit.rhythm.clock import Clock
+from rtedit.rhythm.clock import Clock, steady_seconds, steady_speed
 from rtedit.rhythm.marks import marks_of
 from rtedit.rhythm.score import Score, Voice, tempo_map
 from rtedit.rhythm.tempo import Tempo, final_speed
@@ -25,8 +25,6 @@ from rtedit.rhythm.warning_list import WarningList
 _USUAL_STEP = Fraction(1, 16)
 """The whole notes between the steady tempos of a ramp, unless that gives too few or too many."""
 _FEWEST_STEPS, _MOST_STEPS = 4, 256
-_WHOLE_NOTE_SECONDS = 240
-"""How long a whole note lasts at one quarter a minute."""
 _SHORTEST, _LONGEST = Fraction(1, 1024), Fraction(8)
 """The range of the values that an equation can show."""
 
@@ -112,7 +110,7 @@ def ramps_of(clock: Clock, end: Fraction, voices: Sequence[Voice] = ()) -> list[
 def average_speed(clock: Clock, start: Fraction, end: Fraction) -> Fraction:
     """Return the steady quarters a minute at which a passage would last as long as it does."""
     seconds = clock.seconds(end) - clock.seconds(start)
-    return (end - start) * _WHOLE_NOTE_SECONDS / seconds if seconds else clock.speed_at(start)
+    return steady_speed(end - start, seconds) if seconds else clock.speed_at(start)
 
 
 def steps_of(ramp: TempoRamp, clock: Clock, finest: int = 1000) -> Iterator[Tempo]:
@@ -128,17 +126,15 @@ def steps_of(ramp: TempoRamp, clock: Clock, finest: int = 1000) -> Iterator[Temp
     while (ramp.end - start) / step > _MOST_STEPS:
         step *= 2
     times = [start + count * step for count in range(1, ceil((ramp.end - start) / step))]
-    elapsed = clock.seconds(start) + step * _WHOLE_NOTE_SECONDS / ramp.tempo.quarters_per_minute
+    elapsed = clock.seconds(start) + steady_seconds(step, ramp.tempo.quarters_per_minute)
     for onset, until in pairwise([*times, ramp.end]):
         step_seconds = clock.seconds(until) - elapsed
         # After a very steep start, the steps so far may have run past this one's true end.
         speed = (
-            (until - onset) * _WHOLE_NOTE_SECONDS / step_seconds
-            if step_seconds > 0
-            else clock.speed_at(until)
+            steady_speed(until - onset, step_seconds) if step_seconds > 0 else clock.speed_at(until)
         )
         speed = speed.limit_denominator(finest) or speed
-        elapsed += (until - onset) * _WHOLE_NOTE_SECONDS / speed
+        elapsed += steady_seconds(until - onset, speed)
         yield Tempo(speed, onset=onset)
 
 

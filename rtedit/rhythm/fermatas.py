@@ -3,7 +3,6 @@
 Under a fermata all the voices go at half speed, whatever their tempos, so that they stay together.
 """
 
-from bisect import bisect_left
 from dataclasses import replace
 from fractions import Fraction
 from itertools import zip_longest
@@ -12,6 +11,7 @@ from rtedit.rhythm.clock import Clock
 from rtedit.rhythm.marks import first_of
 from rtedit.rhythm.note_marks import Fermata
 from rtedit.rhythm.score import Score
+from rtedit.rhythm.sorted_times import times_in
 from rtedit.rhythm.tempo import Tempo, final_speed
 from rtedit.rhythm.timing import bars_in_time, leaves
 from rtedit.rhythm.voice_clocks import VoiceClocks
@@ -48,11 +48,7 @@ def clock_with_fermatas(score: Score, voice: int = 0) -> Clock:
     times = sorted(
         {*(time for span in spans for time in span), *(tempo.onset for tempo in plain.tempos)}
     )
-    held = {
-        time
-        for start, end in spans
-        for time in times[bisect_left(times, start) : bisect_left(times, end)]
-    }
+    held = {time for start, end in spans for time in times_in(times, start, end)}
     tempos = (
         at_speed(tempo, _HELD_SPEED) if tempo.onset in held else tempo
         for tempo in tempos_cut_at(plain, times)

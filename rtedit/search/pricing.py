@@ -45,9 +45,10 @@ class TreePricer:
         self.is_excused = (
             bool(passage.path) and tree_cost(passage.written(passage.bar), style) is None
         )
-        """The tree rules reject the bar already, perhaps for what lies outside the passage.
+        """Whether the tree rules reject the bar as it stands, of which the passage is only a part.
 
-        That is not for the passage to mend, so the rules then rule out only its present spelling.
+        The cause may lie outside the passage, where no new spelling could mend it. So the rules are
+        then ignored for every spelling but the present one.
         """
         self._passage = passage
         self._style = style

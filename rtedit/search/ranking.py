@@ -3,7 +3,7 @@
 A notation goes through these stages. A *spelling* comes from the forest, and has note values and
 tuplets, its `items`, but no beams. It has some *variants*, which are ways to beam it. Each variant
 is built as a *tree*, which is engraved and priced exactly. An *offer* is a tree that is handed out.
-Of trees with the same *look*, a hash of how they are engraved, only the first is offered.
+Trees that are engraved alike have the same *look*, and only the first of them is offered.
 
 Building and pricing a tree is the slowest step of the search. So the queue also holds trees that
 are yet to be built, each under the least that it can cost. Such a tree is built when it comes to

@@ -140,7 +140,7 @@ def _last_useful_reach(passage: Passage) -> int:
     # A tremolo keeps its value, which rules out nearly all that the wider rounds would find.
     if passage.has_tremolos:
         return 1
-    # In a tuplet of thousands they only nest needless tuplets, in countless ways.
+    # Inside a tuplet of thousands of parts, wider rounds only find countless needless tuplets.
     total = large_factor = passage.pattern.total
     while primes := small_primes_of(large_factor):
         large_factor //= prod(primes)

@@ -140,7 +140,7 @@ def _ask_and_shift(view: ScoreView, state: CommandState) -> None:
     def parse(text: str) -> Edit:
         return partial(passages.shift, by=answers.parse_distance(text), inserts=state.is_inserting)
 
-    # The answer can be meant in only one way, which so needs no label. A popover shows itself.
+    # The empty key is the label of the answer's only meaning. A popover shows itself when made.
     Popover(view, Question("Shift", _HOW_FAR, {"": parse}), "1/8")
 
 
